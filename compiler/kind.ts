@@ -1,0 +1,42 @@
+import type { z } from 'zod';
+import type { Driver, Queue } from './dispatch.js';
+import type { Step } from './graph.js';
+
+/** An entry in a format's catalogue of step kinds. Its name is also the Temporal activity type. */
+export interface Kind<Params = Record<string, unknown>> {
+  name: string;
+  queue: Queue;
+  params: z.ZodType<Params>;
+  /** A child workflow that does the bulk of the work, as tasks, before the step's own activity publishes it. */
+  driver?: Driver;
+}
+
+export type ParamsOf<K> = K extends Kind<infer Params> ? Params : never;
+
+export function defineKind<Params extends Record<string, unknown>>(kind: Kind<Params>): Kind<Params> {
+  return kind;
+}
+
+/** A step before its edges are derived. */
+export type StepDraft = Omit<Step, 'needs'>;
+
+type Essential = 'id' | 'summary' | 'source';
+
+export function draftStep<Params extends Record<string, unknown>>(
+  kind: Kind<Params>,
+  step: { params: NoInfer<Params> } & Pick<Step, Essential> &
+    Partial<Pick<Step, 'uses' | 'reads' | 'writes' | 'reusable'>>,
+): StepDraft {
+  const { id, summary, source, uses = [], reads = [], writes = [], reusable = true } = step;
+  return {
+    id,
+    kind: kind.name,
+    summary,
+    params: kind.params.parse(step.params),
+    uses,
+    reads,
+    writes,
+    reusable,
+    source,
+  };
+}
