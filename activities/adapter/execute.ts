@@ -1,0 +1,202 @@
+// The adapter: gives every step reuse, a private folder, checkpoints and atomic publishing.
+import { existsSync, renameSync } from 'node:fs';
+import { join } from 'node:path';
+import { z } from 'zod';
+import type { StepsReply, TaskRequest } from '../../compiler/dispatch.js';
+import { type Diagnostic, displayPath, UserError } from '../../specs/shared/diagnostics.js';
+import { loadHandler } from '../handlers.js';
+import { SECTIONS_NAME } from '../report/sections.js';
+import { digestPath } from '../state/digest.js';
+import { ensureFolder, listFiles, readJson, remove, writeJson } from '../state/files.js';
+import type { Home } from '../state/home.js';
+import { type StepOutcome, stepOutcome, type StepYield, succeeded } from '../state/records.js';
+import type { StepContext, StepOutput } from '../step.js';
+import { Attempt, type AttemptRank, AttemptReplaced } from './attempt.js';
+import { type Channel, checkpointPath, createContext, PRODUCTS } from './context.js';
+import type { OpenRun } from './open-run.js';
+import { Publication } from './publication.js';
+import { ABSENT, CACHE_OFF, digestResources, Identity, judgeReuse, rememberSuccess, resourceKey } from './reuse.js';
+
+const Decision = z.object({ identity: Identity, reason: z.string(), startedAt: z.number() });
+type Decision = z.infer<typeof Decision>;
+
+/** A shorter step is cheaper to repeat after a power cut than to flush every time. */
+const FLUSH_AFTER_MS = 250;
+const FENCE_CHECK_MS = 1_000;
+
+const decisionPath = (run: OpenRun, index: number): string => run.folder.path('decisions', `${index}.json`);
+
+/** Settles the step as reused if it can be; otherwise says why it must run. */
+export async function decide(run: OpenRun, index: number): Promise<Decision | StepOutcome> {
+  const surroundings = run.surroundings(index);
+  const { step } = surroundings;
+  // A bare Temporal client must not be able to run a step out of turn.
+  for (const need of step.needs) run.successOf(need);
+  const startedAt = Date.now();
+  const identity = await run.identify(index);
+  const missing = step.reads.find((read) => !read.optional && identity.inputs[resourceKey(read)] === ABSENT);
+  if (missing) {
+    const [code, what] = missing.type === 'table' ? ['table-missing', 'table '] : ['input-missing', ''];
+    throw new UserError(code, `${what}${displayPath(missing.name)} does not exist`, missing.source ?? step.source);
+  }
+  const { reason, reuse } = run.options.cache ? await judgeReuse(surroundings, identity) : { reason: CACHE_OFF };
+  if (!reuse) return { identity, reason, startedAt };
+  const outcome = stepOutcome('reused', reason, { ...reuse, inputs: identity.inputs });
+  run.folder.saveOutcome(index, outcome);
+  return outcome;
+}
+
+/** For a step with a driver: decides once, so that all its tasks share one identity. Returns whether it was reused. */
+export async function prepareStep(run: OpenRun, index: number): Promise<boolean> {
+  if (succeeded(run.folder.outcome(index))) return true;
+  if (existsSync(decisionPath(run, index))) return false;
+  const decision = await decide(run, index);
+  if ('status' in decision) return true;
+  writeJson(decisionPath(run, index), decision, { durable: true });
+  ensureFolder(run.folder.path('attempts', String(index)));
+  run.log.info({ step: run.surroundings(index).step.id }, `started: ${decision.reason}`);
+  return false;
+}
+
+interface Workplace {
+  context: StepContext;
+  attempt: Attempt;
+  publication: Publication;
+  diagnostics: Diagnostic[];
+}
+
+async function inAttempt<Result>(
+  run: OpenRun,
+  work: string,
+  rank: AttemptRank,
+  channel: Channel,
+  body: (equip: (index: number, identity: Identity) => Workplace) => Promise<Result>,
+): Promise<Result> {
+  const attempt = await Attempt.begin(run.folder, run.env, work, rank);
+  const stop = new AbortController();
+  const forward = (): void => stop.abort(channel.signal.reason);
+  channel.signal.addEventListener('abort', forward);
+  if (channel.signal.aborted) forward();
+  const fence = setInterval(() => attempt.isCurrent() || stop.abort(new AttemptReplaced()), FENCE_CHECK_MS);
+  try {
+    return await body((index, identity) => {
+      const { home, env, graph, step } = run.surroundings(index);
+      const publication = new Publication(attempt, {
+        home,
+        env,
+        spec: graph.spec,
+        force: run.options.force,
+        source: step.source,
+      });
+      const diagnostics: Diagnostic[] = [];
+      const context = createContext({
+        ...channel,
+        signal: stop.signal,
+        run,
+        index,
+        identity,
+        attempt,
+        publication,
+        diagnostics,
+      });
+      return { context, attempt, publication, diagnostics };
+    });
+  } catch (error) {
+    // Whatever a replaced attempt tripped over, its successor's folder moves are the likely cause.
+    throw attempt.isCurrent() ? error : new AttemptReplaced();
+  } finally {
+    clearInterval(fence);
+    channel.signal.removeEventListener('abort', forward);
+    await attempt.end();
+  }
+}
+
+export async function executeStep(
+  run: OpenRun,
+  index: number,
+  rank: AttemptRank,
+  channel: Channel,
+): Promise<StepsReply[number]> {
+  const { graph, step } = run.surroundings(index);
+  const outcome =
+    run.folder.outcome(index) ??
+    (await inAttempt(run, String(index), rank, channel, async (equip) => {
+      const decision = readJson(decisionPath(run, index), Decision) ?? (await decide(run, index));
+      if ('status' in decision) return decision;
+      const workplace = equip(index, decision.identity);
+      if (!existsSync(decisionPath(run, index))) workplace.context.log.info(`started: ${decision.reason}`);
+      const output = await (await loadHandler(graph.format, step.kind)).run(step.params, workplace.context);
+      return complete(run, index, decision, workplace, output);
+    }));
+  return { index, status: succeeded(outcome) ? outcome.status : 'failed', durationMs: outcome.durationMs };
+}
+
+async function complete(
+  run: OpenRun,
+  index: number,
+  decision: Decision,
+  workplace: Workplace,
+  output: StepOutput,
+): Promise<StepOutcome> {
+  const { context, attempt, publication, diagnostics } = workplace;
+  const { step, home } = context;
+  const { inputs } = decision.identity;
+  publication.assertWritten(step.writes);
+  if (output.sections?.length) writeJson(join(context.productsFolder(), SECTIONS_NAME), output.sections);
+  const rewritten = new Set(step.writes.map(resourceKey));
+  const files = step.reads.filter((read) => read.type === 'file' && !rewritten.has(read.name));
+  const changed = Object.entries(await digestResources(files, context)).find(([key, digest]) => inputs[key] !== digest);
+  if (changed)
+    context.warn('input-changed', `${changed[0]} changed while step ${step.id} ran; the next run will repeat the step`);
+
+  const products = await storeProducts(home, join(attempt.folder, PRODUCTS));
+  const outputs = await digestResources(await publication.publish(), context);
+  const { result = {}, figures = [], holdDelivery } = output;
+  // JSON has no NaN or Infinity.
+  const storable = figures.map(({ label, value }) => ({
+    label,
+    value: Number.isFinite(value) ? value : String(value),
+  }));
+  const stepYield: StepYield = { result, figures: storable, diagnostics, outputs, products, holdDelivery };
+  const durationMs = Date.now() - decision.startedAt;
+  const outcome = stepOutcome('ran', decision.reason, { ...stepYield, inputs, durationMs });
+  attempt.assertCurrent();
+  if (!changed) rememberSuccess(context, decision.identity, stepYield);
+  run.folder.saveOutcome(index, outcome, { durable: durationMs > FLUSH_AFTER_MS });
+  remove(checkpointPath(run, index, decision.identity));
+  context.log.info(`ran in ${durationMs} ms`);
+  return outcome;
+}
+
+/** Files a folder under its digest, and returns that. */
+async function storeProducts(home: Home, folder: string): Promise<string | undefined> {
+  const digest = listFiles(folder).length > 0 ? await digestPath(home, folder) : undefined;
+  if (digest === undefined) return undefined;
+  const stored = join(home.create('products'), digest);
+  if ((await digestPath(home, stored)) === digest) return digest;
+  remove(stored);
+  renameSync(folder, stored);
+  return digest;
+}
+
+/** One call of a driver. What it stages is published when it returns. */
+export async function executeTask(
+  run: OpenRun,
+  request: TaskRequest,
+  rank: AttemptRank,
+  channel: Channel,
+): Promise<unknown> {
+  const { step: index, task, key, input } = request;
+  const { graph, step } = run.surroundings(index);
+  const { tasks } = await loadHandler(graph.format, step.kind);
+  const decision = readJson(decisionPath(run, index), Decision);
+  if (!decision || !Object.hasOwn(tasks, task))
+    throw new UserError('unknown-task', `step ${step.id} has no open task "${task}"`);
+  if (succeeded(run.folder.outcome(index))) throw new AttemptReplaced();
+  return inAttempt(run, `${index}.${task}.${key}`, rank, channel, async (equip) => {
+    const { context, publication } = equip(index, decision.identity);
+    const result = await tasks[task](step.params, context, input);
+    await publication.publish();
+    return result;
+  });
+}

@@ -1,0 +1,3 @@
+import type { HandlerTable } from '../../step.js';
+
+export const modelHandlers: HandlerTable = {};

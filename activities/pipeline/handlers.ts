@@ -1,0 +1,5 @@
+import type { HandlerTable } from '../step.js';
+
+export const pipelineHandlers: HandlerTable = {
+  command: () => import('./command.js'),
+};
