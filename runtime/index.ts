@@ -1,0 +1,15 @@
+// The library. docs/library.md shows it in use.
+export type { RunRecord, RunStatus } from '../activities/state/records.js';
+export type { LogEntry } from '../activities/state/run-log.js';
+export type { Compilation } from '../compiler/compile.js';
+export type { FormatName, Graph, Resource, Step } from '../compiler/graph.js';
+export type { PlannedStep } from '../compiler/render.js';
+export { type Diagnostic, formatDiagnostic, type SourceSpan, UserError } from '../specs/shared/diagnostics.js';
+export { check, compile, type SpecOptions } from './runs/compile.js';
+export { type RunProgress, wait, type WaitOptions } from './runs/follow.js';
+export { cancel, listRuns, logs, run, start, type StartOptions, status } from './runs/manage.js';
+export { type Plan, plan } from './runs/plan.js';
+export type { Submission } from './runs/submit.js';
+export type { RunSummary, StepSummary } from './runs/summary.js';
+export type { EnvOption } from './settings.js';
+export { down, type StackAddress, up } from './stack/control.js';

@@ -1,0 +1,65 @@
+import { afterAll, describe, expect, it } from 'vitest';
+import { z } from 'zod';
+import { Home } from '../../activities/state/home.js';
+import { PassingFault } from '../../activities/step.js';
+import { ClickHouse } from '../../activities/warehouse/clickhouse.js';
+import { Duck, duckText } from '../../activities/warehouse/duckdb.js';
+import { warehouseDaemon } from '../../activities/warehouse/embedded.js';
+import { digestTable, exchangeTable } from '../../activities/warehouse/tables.js';
+import { freePort } from '../../runtime/stack/temporal-server.js';
+import { PARTS, Sandbox, until } from '../support/sandbox.js';
+
+const sandbox = new Sandbox();
+const access = { home: new Home(sandbox.home), env: sandbox.env };
+const command = (sql: string) => ClickHouse.with(access, (clickhouse) => clickhouse.command(sql));
+const rows = (sql: string) => ClickHouse.with(access, (clickhouse) => clickhouse.rows(sql, z.unknown()));
+const create = (name: string, select: string) =>
+  command(`CREATE TABLE ${name} ENGINE = MergeTree ORDER BY tuple() AS ${select}`);
+afterAll(() => sandbox.close());
+
+describe('the embedded ClickHouse', () => {
+  it('moves rows out and in through Parquet, and keeps them through a kill', async () => {
+    await create('trip', 'SELECT number AS n FROM numbers(1000)');
+    const path = sandbox.path('trip.parquet');
+    await ClickHouse.with(access, async (clickhouse) => {
+      await clickhouse.toParquet('SELECT n FROM trip', path);
+      await clickhouse.insertParquet('trip', path);
+    });
+    const counted = await Duck.with({}, (duck) =>
+      duck.rows(`SELECT count(*) AS n FROM ${duckText(path)}`, z.unknown()),
+    );
+    expect(counted).toEqual([{ n: 1000 }]);
+    await until(() => sandbox.kill(PARTS.warehouse) === 0, 'the warehouse to die');
+    expect(await rows('SELECT count() AS n FROM trip')).toEqual([{ n: 2000 }]);
+  });
+
+  it('digests a table by its rows, whatever their order, NULLs included', async () => {
+    await create('up', 'SELECT number AS n, nullIf(1, 1) AS gap FROM numbers(5)');
+    await create('down', 'SELECT toUInt64(4 - number) AS n, nullIf(1, 1) AS gap FROM numbers(5)');
+    await create('other', 'SELECT toUInt64(number + 1) AS n, nullIf(1, 1) AS gap FROM numbers(5)');
+    const [up, down, other, absent] = await Promise.all(
+      ['up', 'down', 'other', 'no.such'].map((name) => digestTable(access, name)),
+    );
+    expect(down).toBe(up);
+    expect(other).not.toBe(up);
+    expect(absent).toBeUndefined();
+    await exchangeTable(access, 'other', 'up');
+    expect(await digestTable(access, 'up')).toBe(other);
+  });
+
+  it('tells a bad query from a server that does not answer', async () => {
+    await expect(rows('SELECT * FROM nowhere')).rejects.toMatchObject({ diagnostics: [{ code: 'table-missing' }] });
+    await expect(rows('SELECT nothing FROM numbers(1)')).rejects.toMatchObject({
+      diagnostics: [{ code: 'column-missing' }],
+    });
+    const env = { CLICKHOUSE_URL: `http://127.0.0.1:${await freePort()}` };
+    await expect(ClickHouse.with({ ...access, env }, (clickhouse) => clickhouse.command('SELECT 1'))).rejects.toThrow(
+      PassingFault,
+    );
+  });
+
+  it('answers nobody who lacks its password', async () => {
+    const { url } = await warehouseDaemon(access.home).ensure(access.env);
+    expect((await fetch(url, { method: 'POST', body: 'SELECT 1' })).status).toBe(403);
+  });
+});
