@@ -1,6 +1,6 @@
 // The contract between a step's plain function and the adapter that makes it durable.
 import type { z } from 'zod';
-import type { Graph, Step } from '../compiler/graph.js';
+import type { Graph, Resource, Step } from '../compiler/graph.js';
 import type { Kind } from '../compiler/kind.js';
 import type { SourceSpan } from '../specs/shared/diagnostics.js';
 import type { ProcessRequest, ProcessResult } from './process/run-process.js';
@@ -88,6 +88,8 @@ export interface StepContext extends Surroundings {
   writeInPlace(path: string, type: 'file' | 'folder'): void;
   /** A private ClickHouse table name, not yet created, that is exchanged with `name` when the step succeeds. */
   stageTable(name: string): string;
+  /** Counts outputs that a child run has published as this step's own. */
+  adoptOutputs(resources: Resource[]): void;
 
   /** `runProcess` with this step's signal and environment. A later attempt ends what an earlier one left running. */
   runProcess(request: Omit<ProcessRequest, 'signal' | 'onStart'>): Promise<ProcessResult>;

@@ -16,7 +16,7 @@ export interface Bench {
   /** Its stack is up. */
   sandbox: Sandbox;
   /** A Python that has these PyPI packages, installed into a cached environment on first use. */
-  python(...packages: string[]): string;
+  python: (...packages: string[]) => string;
   /** The folder of reference material, if one was given. */
   shared?: string;
 }

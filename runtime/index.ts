@@ -12,4 +12,4 @@ export { type Plan, plan } from './runs/plan.js';
 export type { Submission } from './runs/submit.js';
 export type { RunSummary, StepSummary } from './runs/summary.js';
 export type { EnvOption } from './settings.js';
-export { down, type StackAddress, up } from './stack/control.js';
+export { down, up } from './stack/control.js';

@@ -83,6 +83,7 @@ export function createContext(parts: ContextParts): StepContext {
     stageFolder: (path, markers) => publication.stageFolder(path, markers),
     writeInPlace: (path, type) => publication.writeInPlace(path, type),
     stageTable: (name) => publication.stageTable(name),
+    adoptOutputs: (resources) => publication.adopt(resources),
     runProcess: (request) =>
       runProcess({
         env: run.env,

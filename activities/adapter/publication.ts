@@ -30,6 +30,7 @@ export class Publication {
   /** By the folder that their content goes to. They lie on its file system, so that publishing is a rename. */
   private readonly stagings = new Map<string, string>();
   private readonly inPlace: Resource[] = [];
+  private readonly adopted: Resource[] = [];
   private readonly tables = new Map<string, string>();
 
   constructor(
@@ -66,6 +67,10 @@ export class Publication {
     return staged;
   }
 
+  adopt(resources: Resource[]): void {
+    this.adopted.push(...resources);
+  }
+
   /** Throws unless each of these has been written, so that an old output is never taken for a new one. */
   assertWritten(writes: Resource[]): void {
     for (const { type, name, optional, source } of writes) {
@@ -73,7 +78,8 @@ export class Publication {
       const staging = this.stagings.get(dirname(path));
       const staged = staging !== undefined && existsSync(join(staging, 'new', basename(path)));
       const direct = this.inPlace.some((each) => each.name === path) && existsSync(path);
-      if (optional || (type === 'table' ? this.tables.has(name) : staged || direct)) continue;
+      const adopted = this.adopted.some((each) => each.name === name);
+      if (optional || adopted || (type === 'table' ? this.tables.has(name) : staged || direct)) continue;
       throw new UserError(
         'output-missing',
         `the step did not write ${displayPath(name)}`,
@@ -84,7 +90,7 @@ export class Publication {
 
   /** Moves everything into place, and returns what that was. */
   async publish(): Promise<Resource[]> {
-    const published = this.inPlace.filter(({ name }) => existsSync(name));
+    const published = [...this.adopted, ...this.inPlace.filter(({ name }) => existsSync(name))];
     const moves = [...this.stagings].flatMap(([destination, staging]) =>
       listFolder(join(staging, 'new')).map((name) => {
         const from = join(staging, 'new', name);

@@ -1,10 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { RunFolder } from '../../activities/state/run-folder.js';
 import { messageOf, UserError } from '../../specs/shared/diagnostics.js';
-import { type EnvOption, readSettings, type Settings } from '../settings.js';
+import { type EnvOption, readSettings } from '../settings.js';
 import { hasFlag, stackDaemon } from '../stack/control.js';
-import { withTemporal } from '../temporal/connect.js';
-import { reconcile } from './launch.js';
+import { revive } from './revive.js';
 import { type RunSummary, type StepSummary, summariseRun, summariseStep } from './summary.js';
 
 export interface RunProgress {
@@ -48,10 +47,6 @@ export async function wait(runId: string, options: WaitOptions = {}): Promise<Ru
     if (problem !== undefined && problem !== trouble) onNote?.(`Still waiting: ${problem}`);
     [trouble, checkedAt] = [problem, Date.now()];
   }
-}
-
-export function revive(settings: Settings, run: RunFolder): Promise<void> {
-  return withTemporal(settings, (client) => reconcile(settings, client, run), { anyBuild: true });
 }
 
 function progressSince(run: RunFolder, seen: Set<number>): RunProgress {

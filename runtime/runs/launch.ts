@@ -1,11 +1,10 @@
 // Keeps a run's record and its workflow in step with each other.
 import type { Client, WorkflowStartOptions } from '@temporalio/client';
-import { countOf } from '../../activities/report/figures.js';
 import { RunFolder } from '../../activities/state/run-folder.js';
 import type { Queue, RunInput } from '../../compiler/dispatch.js';
-import { escapeMarkdown } from '../../workflows/markdown.js';
 import type { Settings } from '../settings.js';
-import { SEARCH_ATTRIBUTES, TASK_QUEUES } from '../temporal/names.js';
+import { describeRun } from '../temporal/describe-run.js';
+import { TASK_QUEUES } from '../temporal/names.js';
 
 const ACTIVITY_QUEUE_TYPE = 2;
 const errorName = (error: unknown): string => (error instanceof Error ? error.name : '');
@@ -26,30 +25,19 @@ export async function chooseQueues(settings: Settings, client: Client): Promise<
 
 /** Starts the run's workflow, unless that has been done. */
 export async function launch(settings: Settings, client: Client, run: RunFolder): Promise<void> {
-  const { title, format, spec, options } = run.record();
-  const input: RunInput = { runId: run.id, jobs: options.jobs, queues: await chooseQueues(settings, client) };
-  const details = [
-    `- Spec: ${escapeMarkdown(spec)}`,
-    `- ${countOf(run.graph.steps.length, 'step')}, ${options.jobs} at a time`,
-    `- Record and report: ${escapeMarkdown(run.path())}`,
-    `- Follow with \`headrace wait ${run.id}\`; read the log with \`headrace logs ${run.id}\``,
-  ];
+  const input: RunInput = {
+    runId: run.id,
+    jobs: run.record().options.jobs,
+    queues: await chooseQueues(settings, client),
+  };
+  const { typedSearchAttributes, ...captions } = describeRun(run);
   const start: WorkflowStartOptions = {
+    ...captions,
     workflowId: run.id,
     taskQueue: TASK_QUEUES.light,
     args: [input],
     workflowIdConflictPolicy: 'USE_EXISTING',
-    staticSummary: escapeMarkdown(title.slice(0, 80)),
-    staticDetails: details.join('\n'),
   };
-  const keyword = (name: string, value: string): { key: { name: string; type: 'KEYWORD' }; value: string } => ({
-    key: { name, type: 'KEYWORD' },
-    value,
-  });
-  const typedSearchAttributes = [
-    keyword(SEARCH_ATTRIBUTES.format, format),
-    keyword(SEARCH_ATTRIBUTES.spec, spec.slice(-250)),
-  ];
   try {
     await client.workflow.start('runGraph', { ...start, typedSearchAttributes });
   } catch (error) {

@@ -5,8 +5,9 @@ import { type EnvOption, readSettings, type Settings } from '../settings.js';
 import { hasFlag } from '../stack/control.js';
 import { withTemporal } from '../temporal/connect.js';
 import { compile, type SpecOptions } from './compile.js';
-import { revive, wait, type WaitOptions } from './follow.js';
+import { wait, type WaitOptions } from './follow.js';
 import { reconcile, runningRuns } from './launch.js';
+import { revive } from './revive.js';
 import { type Submission, submit, type SubmitOptions } from './submit.js';
 import { type RunSummary, summariseRun } from './summary.js';
 

@@ -1,5 +1,4 @@
 import { availableParallelism } from 'node:os';
-import type { Client } from '@temporalio/client';
 import { z } from 'zod';
 import { assertDeliverable } from '../../activities/adapter/delivery.js';
 import { digestValue } from '../../activities/state/digest.js';
@@ -9,9 +8,11 @@ import { ResourceIndex } from '../../compiler/resource-index.js';
 import { displayPath, UserError } from '../../specs/shared/diagnostics.js';
 import { LIMITS } from '../../specs/shared/limits.js';
 import { type EnvOption, readSettings, type Settings } from '../settings.js';
+import { ensureStack } from '../stack/control.js';
 import { withTemporal } from '../temporal/connect.js';
 import { TASK_QUEUES } from '../temporal/names.js';
-import { isPolled, launch, reconcile, runningRuns } from './launch.js';
+import { isPolled, runningRuns } from './launch.js';
+import { revive } from './revive.js';
 
 export interface SubmitOptions extends EnvOption {
   /** Steps at once. Default: the spec's own wish, else this machine's cores, or 64 on a cluster. */
@@ -47,32 +48,29 @@ export async function submit(graph: Graph, options: SubmitOptions = {}): Promise
   if (graph.delivery) assertDeliverable(home, graph.delivery, force);
   const series = `${runIdStem(graph.spec)}-${digestValue([home.root, graph]).slice(0, 6)}-`;
 
-  const start = async (client: Client): Promise<Submission> => {
-    // Listed first: a twin command's run must either show up as running below, or get the same id as ours.
-    const numbers = RunFolder.ids(home)
-      .filter((id) => id.startsWith(series))
-      .map((id) => Number(id.slice(series.length)) || 0);
-    for (const run of runningRuns(settings)) await reconcile(settings, client, run);
-    const running = runningRuns(settings);
-    const twin = running.find((run) => run.id.startsWith(series));
-    if (twin) return { runId: twin.id, attached: true };
-    assertNoRival(graph, running);
-    const id = series + (numbers.reduce((a, b) => Math.max(a, b), 0) + 1);
-    const run = RunFolder.freeze(home, id, graph, { jobs, cache, force }, cluster ? undefined : env);
-    if (run.record().status === 'running') await launch(settings, client, run);
-    return { runId: id, attached: false };
-  };
-  const startAndLookForWorkers = async (client: Client): Promise<Submission> => {
-    const submission = await start(client);
-    for (const queue of cluster ? (['light', 'heavy'] as const) : []) {
+  await (cluster ? noteUnpolledQueues(settings, onNote) : ensureStack(settings, { onNote }));
+
+  // Listed first: a twin command's run must either show up as running below, or get the same id as ours.
+  const earlier = RunFolder.ids(home).filter((id) => id.startsWith(series));
+  for (const run of runningRuns(settings)) await revive(settings, run);
+  const running = runningRuns(settings);
+  const twin = running.find((run) => run.id.startsWith(series));
+  if (twin) return { runId: twin.id, attached: true };
+  assertNoRival(graph, running);
+  const runId = series + (earlier.reduce((last, id) => Math.max(last, Number(id.slice(series.length)) || 0), 0) + 1);
+  await revive(settings, RunFolder.freeze(home, runId, graph, { jobs, cache, force }, cluster ? undefined : env));
+  return { runId, attached: false };
+}
+
+function noteUnpolledQueues(settings: Settings, onNote: SubmitOptions['onNote']): Promise<void> {
+  return withTemporal(settings, async (client) => {
+    for (const queue of ['light', 'heavy'] as const) {
       if (await isPolled(client, queue)) continue;
       onNote?.(
         `No worker polls the task queue ${TASK_QUEUES[queue]}; the run waits until \`headrace worker\` is started`,
       );
     }
-    return submission;
-  };
-  return withTemporal(settings, startAndLookForWorkers, { onNote });
+  });
 }
 
 const outputsOf = ({ delivery, steps }: Graph): Resource[] => [
@@ -80,7 +78,8 @@ const outputsOf = ({ delivery, steps }: Graph): Resource[] => [
   ...steps.flatMap((step) => step.writes.map((write) => ({ ...write, source: write.source ?? step.source }))),
 ];
 
-function assertNoRival(graph: Graph, running: RunFolder[]): void {
+/** Refuses a graph whose outputs another run is still writing. */
+export function assertNoRival(graph: Graph, running: RunFolder[]): void {
   if (running.length === 0) return;
   const taken = new ResourceIndex<string>();
   for (const run of running) for (const output of outputsOf(run.graph)) taken.add(output, run.id);

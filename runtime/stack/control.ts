@@ -8,7 +8,7 @@ import { currentBuild, type Home } from '../../activities/state/home.js';
 import { warehouseDaemon } from '../../activities/warehouse/embedded.js';
 import { type EnvOption, readSettings, type Settings } from '../settings.js';
 
-const StackAddress = z.object({ address: z.string(), uiUrl: z.string() });
+const StackAddress = z.object({ address: z.string(), uiUrl: z.string(), doorbellPort: z.number() });
 export type StackAddress = z.infer<typeof StackAddress>;
 
 export function stackDaemon(home: Home): Daemon<StackAddress> {
@@ -75,10 +75,13 @@ export async function ensureStack(
 }
 
 /** Starts the local stack and keeps it from leaving when idle. */
-export async function up(options: EnvOption & Pick<StackOptions, 'onNote'> = {}): Promise<StackAddress> {
+export async function up(
+  options: EnvOption & Pick<StackOptions, 'onNote'> = {},
+): Promise<{ address: string; uiUrl: string }> {
   const settings = readSettings(options);
   raiseFlag(settings.home, 'pinned');
-  return ensureStack(settings, { onNote: options.onNote });
+  const { address, uiUrl } = await ensureStack(settings, { onNote: options.onNote });
+  return { address, uiUrl };
 }
 
 /** Stops the local stack and the embedded ClickHouse. Unfinished runs go on when it next starts. Returns whether anything ran. */

@@ -3,24 +3,32 @@ import { existsSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Client } from '@temporalio/client';
+import { RunFolder } from '../../activities/state/run-folder.js';
 import { LIMITS } from '../../specs/shared/limits.js';
+import { reconcile } from '../runs/launch.js';
 import { readSettings } from '../settings.js';
 import { flagAgeMs, hasFlag, raiseFlag, stackDaemon, stopOrphanedServer } from './control.js';
-import { freePort, startTemporalServer, type TemporalServer } from './temporal-server.js';
+import { answerDoorbell } from './doorbell.js';
+import { freePort, type Ports, startTemporalServer, type TemporalServer } from './temporal-server.js';
 
 const PULSE_MS = 2_000;
 const RETENTION_SECONDS = 365 * 86_400;
 
-const { home, env, idleMs } = readSettings();
+const settings = { ...readSettings(), cluster: false };
+const { home, env, idleMs } = settings;
 const binary = env.HEADRACE_TEMPORAL_BIN ?? 'temporal';
 const daemon = stackDaemon(home);
 if (!daemon.claim()) process.exit(0);
 
-/** On the ports it had before, so that printed links stay good; else Temporal's usual ones; else any. */
-async function startServer(): Promise<TemporalServer> {
+/** The ports it had before, so that printed links stay good; else Temporal's usual ones; else any. */
+async function wantedPorts(): Promise<Ports> {
   const last = daemon.lastNotice()?.address;
   const portOf = (address: string | undefined, usual: number): number => Number(address?.split(':').at(-1) ?? usual);
-  const wanted = { grpc: await freePort(portOf(last?.address, 7233)), ui: await freePort(portOf(last?.uiUrl, 8233)) };
+  return { grpc: await freePort(portOf(last?.address, 7233)), ui: await freePort(portOf(last?.uiUrl, 8233)) };
+}
+
+/** Another home's stack may take a port between our look at it and the server's. */
+function startServer(wanted: Ports): Promise<TemporalServer> {
   const onAnyPorts = async (): Promise<TemporalServer> =>
     startTemporalServer(binary, home, { grpc: await freePort(), ui: await freePort() });
   return startTemporalServer(binary, home, wanted).catch(onAnyPorts).catch(onAnyPorts);
@@ -37,15 +45,16 @@ async function isIdle(client: Client): Promise<boolean> {
 
 await stopOrphanedServer(home);
 raiseFlag(home, 'pulse');
+// The server is spawned first, since loading the SDK blocks this process for about as long as the server takes to start.
+const starting = startServer(await wantedPorts());
 const [firstServer, sdk, { startWorker }, { SlotGate }] = await Promise.all([
-  startServer(),
+  starting,
   import('@temporalio/worker'),
   import('../worker/worker.js'),
   import('../worker/slot-gate.js'),
 ]);
 let server = firstServer;
 const address = `127.0.0.1:${server.ports.grpc}`;
-daemon.announce({ address, uiUrl: `http://127.0.0.1:${server.ports.ui}` });
 
 sdk.Runtime.install({
   logger: new sdk.DefaultLogger('ERROR'),
@@ -53,6 +62,9 @@ sdk.Runtime.install({
   shutdownSignals: [],
 });
 const connection = await sdk.NativeConnection.connect({ address });
+const client = new (await import('@temporalio/client')).Client({ connection });
+const doorbellPort = await answerDoorbell(async (runId) => reconcile(settings, client, RunFolder.open(home, runId)));
+daemon.announce({ address, uiUrl: `http://127.0.0.1:${server.ports.ui}`, doorbellPort });
 const worker = await startWorker({
   home,
   connection,
@@ -60,7 +72,6 @@ const worker = await startWorker({
   slots: { light: 16, heavy: 4 * LIMITS.jobs },
   gate: new SlotGate(availableParallelism()),
 });
-const client = new (await import('@temporalio/client')).Client({ connection });
 // The development server would forget a closed run after a day.
 const config = { workflowExecutionRetentionTtl: { seconds: RETENTION_SECONDS as never } };
 client.workflowService.updateNamespace({ namespace: 'default', config }).catch(console.error);

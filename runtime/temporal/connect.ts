@@ -32,7 +32,6 @@ export async function withTemporal<Result>(
     settings.cluster
       ? clusterTarget(settings)
       : { connectionOptions: { address: (await ensureStack(settings, options)).address }, namespace: 'default' };
-  // The client takes about as long to load as the stack does to start.
   const [{ connectionOptions, namespace }, { Client, Connection }] = await Promise.all([
     findTarget(),
     import('@temporalio/client'),
