@@ -1,9 +1,41 @@
-import { UserError } from '../../specs/shared/diagnostics.js';
-import type { Format } from '../lowering.js';
+import { parseGom } from '../../specs/gom/parse.js';
+import type { GomSpec } from '../../specs/gom/spec.js';
+import type { Delivery } from '../graph.js';
+import type { Format, LoweringContext } from '../lowering.js';
+import { lowerModel } from './lower-model.js';
+import { modelKinds } from './model-kinds.js';
+
+/** The spec as it was run: its own text, then any `--set` as comments. */
+function specCopy({ source, options }: LoweringContext): string {
+  const settings = Object.entries(options.set).map(
+    ([key, value]) => `// --set ${key}=${value.replaceAll('\n', ' ')}\n`,
+  );
+  return settings.length === 0 ? source.text : `${source.text.trimEnd()}\n\n${settings.join('')}`;
+}
+
+function deliveryOf(spec: GomSpec, context: LoweringContext): Delivery {
+  const startsAfresh = spec.buildData !== undefined || spec.buildModel !== undefined;
+  return {
+    folder: spec.outDir.path,
+    mode: startsAfresh ? 'replace' : 'add',
+    markers: ['model.log', `${spec.modelDir.name}/modelS.nn`],
+    texts: { [startsAfresh ? 'model.gom' : '<time>dmodel.gom']: specCopy(context) },
+    logName: 'model.log',
+    source: spec.outDir.source,
+  };
+}
 
 export const format: Format = {
-  kinds: [],
-  lower({ source }) {
-    throw new UserError('unsupported-format', 'this version of headrace cannot run gom specs', source.span(1));
+  kinds: [...modelKinds],
+  lower(context) {
+    const { source, options, asOf, paths, diagnostics } = context;
+    const spec = parseGom({ source, settings: options.set, nominalDate: asOf.slice(0, 10), paths, diagnostics });
+    if (!spec) return undefined;
+    return {
+      steps: lowerModel(spec, context, []),
+      title: spec.title,
+      showReport: spec.show,
+      delivery: deliveryOf(spec, context),
+    };
   },
 };
