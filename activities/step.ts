@@ -44,6 +44,8 @@ export interface Surroundings {
 export interface StepContext extends Surroundings {
   runId: string;
   options: RunOptions;
+  /** Digests of the step's inputs, hidden ones included, as they were when it was decided that it runs. */
+  inputs: Record<string, string>;
   log: Logger;
   /** Fires on cancel, on shutdown and when this attempt has been replaced. */
   signal: AbortSignal;
@@ -88,6 +90,8 @@ export interface StepContext extends Surroundings {
   writeInPlace(path: string, type: 'file' | 'folder'): void;
   /** A private ClickHouse table name, not yet created, that is exchanged with `name` when the step succeeds. */
   stageTable(name: string): string;
+  /** For a task: what the step shows, with the files that this task publishes, if it is cancelled or fails later. */
+  leaveInterim(output: StepOutput): void;
   /** Counts outputs that a child run has published as this step's own. */
   adoptOutputs(resources: Resource[]): void;
 

@@ -7,7 +7,7 @@ import { runProcess } from '../process/run-process.js';
 import { digestValue } from '../state/digest.js';
 import { ensureFolder } from '../state/files.js';
 import type { Progress } from '../state/records.js';
-import type { StepContext } from '../step.js';
+import type { StepContext, StepOutput } from '../step.js';
 import type { Attempt } from './attempt.js';
 import { loadCheckpoint, saveCheckpoint } from './checkpoints.js';
 import type { OpenRun } from './open-run.js';
@@ -31,6 +31,7 @@ interface ContextParts extends Channel {
   publication: Publication;
   /** Receives the step's warnings and notices. */
   diagnostics: Diagnostic[];
+  interims: StepOutput[];
 }
 
 /** The build is left out, so that checkpoints outlast an upgrade. */
@@ -53,6 +54,7 @@ export function createContext(parts: ContextParts): StepContext {
     ...surroundings,
     runId: run.folder.id,
     options: run.options,
+    inputs: identity.inputs,
     log,
     signal,
     async pause() {
@@ -83,6 +85,7 @@ export function createContext(parts: ContextParts): StepContext {
     stageFolder: (path, markers) => publication.stageFolder(path, markers),
     writeInPlace: (path, type) => publication.writeInPlace(path, type),
     stageTable: (name) => publication.stageTable(name),
+    leaveInterim: (output) => parts.interims.push(output),
     adoptOutputs: (resources) => publication.adopt(resources),
     runProcess: (request) =>
       runProcess({

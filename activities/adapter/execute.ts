@@ -1,28 +1,23 @@
 // The adapter: gives every step reuse, a private folder, checkpoints and atomic publishing.
-import { existsSync, renameSync } from 'node:fs';
-import { join } from 'node:path';
+import { existsSync } from 'node:fs';
 import { z } from 'zod';
 import type { StepsReply, TaskRequest } from '../../compiler/dispatch.js';
-import { type Diagnostic, displayPath, UserError } from '../../specs/shared/diagnostics.js';
+import { displayPath, UserError } from '../../specs/shared/diagnostics.js';
 import { loadHandler } from '../handlers.js';
-import { SECTIONS_NAME } from '../report/sections.js';
-import { digestPath } from '../state/digest.js';
-import { ensureFolder, listFiles, readJson, remove, writeJson } from '../state/files.js';
-import type { Home } from '../state/home.js';
-import { type StepOutcome, stepOutcome, type StepYield, succeeded } from '../state/records.js';
-import type { StepContext, StepOutput } from '../step.js';
-import { Attempt, type AttemptRank, AttemptReplaced } from './attempt.js';
-import { type Channel, checkpointPath, createContext, PRODUCTS } from './context.js';
+import { ensureFolder, readJson, remove, writeJson } from '../state/files.js';
+import { type StepOutcome, stepOutcome, succeeded } from '../state/records.js';
+import type { StepOutput } from '../step.js';
+import { type AttemptRank, AttemptReplaced } from './attempt.js';
+import { type Channel, checkpointPath } from './context.js';
 import type { OpenRun } from './open-run.js';
-import { Publication } from './publication.js';
 import { ABSENT, CACHE_OFF, digestResources, Identity, judgeReuse, rememberSuccess, resourceKey } from './reuse.js';
+import { inAttempt, publishOutput, type Workplace } from './workplace.js';
 
 const Decision = z.object({ identity: Identity, reason: z.string(), startedAt: z.number() });
 type Decision = z.infer<typeof Decision>;
 
 /** A shorter step is cheaper to repeat after a power cut than to flush every time. */
 const FLUSH_AFTER_MS = 250;
-const FENCE_CHECK_MS = 1_000;
 
 const decisionPath = (run: OpenRun, index: number): string => run.folder.path('decisions', `${index}.json`);
 
@@ -58,59 +53,6 @@ export async function prepareStep(run: OpenRun, index: number): Promise<boolean>
   return false;
 }
 
-interface Workplace {
-  context: StepContext;
-  attempt: Attempt;
-  publication: Publication;
-  diagnostics: Diagnostic[];
-}
-
-async function inAttempt<Result>(
-  run: OpenRun,
-  work: string,
-  rank: AttemptRank,
-  channel: Channel,
-  body: (equip: (index: number, identity: Identity) => Workplace) => Promise<Result>,
-): Promise<Result> {
-  const attempt = await Attempt.begin(run.folder, run.env, work, rank);
-  const stop = new AbortController();
-  const forward = (): void => stop.abort(channel.signal.reason);
-  channel.signal.addEventListener('abort', forward);
-  if (channel.signal.aborted) forward();
-  const fence = setInterval(() => attempt.isCurrent() || stop.abort(new AttemptReplaced()), FENCE_CHECK_MS);
-  try {
-    return await body((index, identity) => {
-      const { home, env, graph, step } = run.surroundings(index);
-      const publication = new Publication(attempt, {
-        home,
-        env,
-        spec: graph.spec,
-        force: run.options.force,
-        source: step.source,
-      });
-      const diagnostics: Diagnostic[] = [];
-      const context = createContext({
-        ...channel,
-        signal: stop.signal,
-        run,
-        index,
-        identity,
-        attempt,
-        publication,
-        diagnostics,
-      });
-      return { context, attempt, publication, diagnostics };
-    });
-  } catch (error) {
-    // Whatever a replaced attempt tripped over, its successor's folder moves are the likely cause.
-    throw attempt.isCurrent() ? error : new AttemptReplaced();
-  } finally {
-    clearInterval(fence);
-    channel.signal.removeEventListener('abort', forward);
-    await attempt.end();
-  }
-}
-
 export async function executeStep(
   run: OpenRun,
   index: number,
@@ -138,26 +80,17 @@ async function complete(
   workplace: Workplace,
   output: StepOutput,
 ): Promise<StepOutcome> {
-  const { context, attempt, publication, diagnostics } = workplace;
-  const { step, home } = context;
+  const { context, attempt, publication } = workplace;
+  const { step } = context;
   const { inputs } = decision.identity;
   publication.assertWritten(step.writes);
-  if (output.sections?.length) writeJson(join(context.productsFolder(), SECTIONS_NAME), output.sections);
   const rewritten = new Set(step.writes.map(resourceKey));
   const files = step.reads.filter((read) => read.type === 'file' && !rewritten.has(read.name));
   const changed = Object.entries(await digestResources(files, context)).find(([key, digest]) => inputs[key] !== digest);
   if (changed)
     context.warn('input-changed', `${changed[0]} changed while step ${step.id} ran; the next run will repeat the step`);
 
-  const products = await storeProducts(home, join(attempt.folder, PRODUCTS));
-  const outputs = await digestResources(await publication.publish(), context);
-  const { result = {}, figures = [], holdDelivery } = output;
-  // JSON has no NaN or Infinity.
-  const storable = figures.map(({ label, value }) => ({
-    label,
-    value: Number.isFinite(value) ? value : String(value),
-  }));
-  const stepYield: StepYield = { result, figures: storable, diagnostics, outputs, products, holdDelivery };
+  const stepYield = await publishOutput(workplace, output);
   const durationMs = Date.now() - decision.startedAt;
   const outcome = stepOutcome('ran', decision.reason, { ...stepYield, inputs, durationMs });
   attempt.assertCurrent();
@@ -166,17 +99,6 @@ async function complete(
   remove(checkpointPath(run, index, decision.identity));
   context.log.info(`ran in ${durationMs} ms`);
   return outcome;
-}
-
-/** Files a folder under its digest, and returns that. */
-async function storeProducts(home: Home, folder: string): Promise<string | undefined> {
-  const digest = listFiles(folder).length > 0 ? await digestPath(home, folder) : undefined;
-  if (digest === undefined) return undefined;
-  const stored = join(home.create('products'), digest);
-  if ((await digestPath(home, stored)) === digest) return digest;
-  remove(stored);
-  renameSync(folder, stored);
-  return digest;
 }
 
 /** One call of a driver. What it stages is published when it returns. */
@@ -194,9 +116,11 @@ export async function executeTask(
     throw new UserError('unknown-task', `step ${step.id} has no open task "${task}"`);
   if (succeeded(run.folder.outcome(index))) throw new AttemptReplaced();
   return inAttempt(run, `${index}.${task}.${key}`, rank, channel, async (equip) => {
-    const { context, publication } = equip(index, decision.identity);
-    const result = await tasks[task](step.params, context, input);
-    await publication.publish();
+    const workplace = equip(index, decision.identity);
+    const result = await tasks[task](step.params, workplace.context, input);
+    const interim = workplace.interims.at(-1);
+    if (interim) run.folder.saveInterim(index, await publishOutput(workplace, interim));
+    else await workplace.publication.publish();
     return result;
   });
 }

@@ -18,10 +18,12 @@ function settleSteps(run: OpenRun, cancelled: boolean): StepOutcome[] {
   const { folder } = run;
   return folder.graph.steps.map((_step, index) => {
     const known = folder.outcome(index) ?? (skipIfBlocked(run, index) ? folder.outcome(index) : undefined);
-    if (known) return known;
-    const outcome = cancelled
-      ? stepOutcome('cancelled', 'the run was cancelled')
-      : stepOutcome('skipped', 'the run ended first');
+    const interim = succeeded(known) ? undefined : folder.interim(index);
+    if (known && !interim) return known;
+    const ending =
+      known ??
+      (cancelled ? stepOutcome('cancelled', 'the run was cancelled') : stepOutcome('skipped', 'the run ended first'));
+    const outcome = { ...ending, ...interim, diagnostics: ending.diagnostics };
     folder.saveOutcome(index, outcome);
     return outcome;
   });
@@ -48,7 +50,7 @@ export async function finishRun(run: OpenRun, request: FinishRequest, rank: Atte
     if (status === 'completed') record.deliveryHeld = outcomes.find((outcome) => outcome.holdDelivery)?.holdDelivery;
     run.log.info(`run ${status}`);
     record = await publishRun(run, record, outcomes, rank);
-    for (const leftover of ['attempts', 'decisions', 'faults']) remove(folder.path(leftover));
+    for (const leftover of ['attempts', 'decisions', 'faults', 'interim']) remove(folder.path(leftover));
     folder.end(record);
   }
   const errors = [...outcomes, record]

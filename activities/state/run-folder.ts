@@ -7,7 +7,7 @@ import { systemCode, UserError } from '../../specs/shared/diagnostics.js';
 import { didYouMean } from '../../specs/shared/suggest.js';
 import { listFolder, PRIVATE_PREFIX, randomToken, readJson, remove, writeJson } from './files.js';
 import { currentBuild, type Env, type Home } from './home.js';
-import { Progress, RECORD_VERSION, type RunOptions, RunRecord, StepOutcome } from './records.js';
+import { Progress, RECORD_VERSION, type RunOptions, RunRecord, StepOutcome, StepYield } from './records.js';
 
 const StoredEnv = z.record(z.string(), z.string());
 
@@ -129,6 +129,15 @@ export class RunFolder {
 
   saveOutcome(index: number, outcome: StepOutcome, { durable = false } = {}): void {
     writeJson(this.path('steps', `${index}.json`), outcome, { durable });
+  }
+
+  /** What a step that has not succeeded has to show so far. */
+  interim(index: number): StepYield | undefined {
+    return readJson(this.path('interim', `${index}.json`), StepYield);
+  }
+
+  saveInterim(index: number, interim: StepYield): void {
+    writeJson(this.path('interim', `${index}.json`), interim);
   }
 
   /** Indices of the steps that have ended. */

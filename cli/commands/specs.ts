@@ -1,25 +1,30 @@
 import { type Command, Option } from 'commander';
 import { countOf } from '../../activities/report/figures.js';
 import { renderPlanMermaid, renderPlanText } from '../../compiler/render.js';
+import type { SpecOptions } from '../../runtime/runs/compile.js';
 import { displayPath } from '../../specs/shared/diagnostics.js';
 import { type RunFlags, type SpecFlags, specOptionsOf, withRunFlags, withSpecFlags } from '../options.js';
 import { EXIT, print, printDiagnostics, printJson } from '../output.js';
 
-async function checkSpec(spec: string, flags: SpecFlags): Promise<void> {
+export async function checkSpec(spec: string, options: SpecOptions, flags: SpecFlags): Promise<void> {
   const { check } = await import('../../runtime/runs/compile.js');
-  const { graph, diagnostics } = await check(spec, specOptionsOf(flags));
+  const { graph, diagnostics } = await check(spec, options);
   printDiagnostics(diagnostics);
   if (flags.json) printJson({ ok: graph !== undefined, diagnostics });
   else if (graph) print(`${displayPath(graph.spec)} is sound: ${countOf(graph.steps.length, 'step')}`);
   if (!graph) process.exitCode = EXIT.usage;
 }
 
-async function planSpec(spec: string, flags: SpecFlags & { format: string }): Promise<void> {
+export async function planSpec(
+  spec: string,
+  options: SpecOptions,
+  flags: SpecFlags & { format: string },
+): Promise<void> {
   const [{ check }, { planGraph }] = await Promise.all([
     import('../../runtime/runs/compile.js'),
     import('../../runtime/runs/plan.js'),
   ]);
-  const { graph, diagnostics } = await check(spec, { ...specOptionsOf(flags), checkInputs: false });
+  const { graph, diagnostics } = await check(spec, { ...options, checkInputs: false });
   printDiagnostics(diagnostics);
   if (!graph) return void (process.exitCode = EXIT.usage);
   const plan = await planGraph(graph, { cache: flags.cache });
@@ -35,11 +40,11 @@ export function register(program: Command): void {
     );
   withSpecFlags(program.command('check <spec>'))
     .description('compile only, and report every problem at once')
-    .action(checkSpec);
+    .action((spec: string, flags: SpecFlags) => checkSpec(spec, specOptionsOf(flags), flags));
   withSpecFlags(program.command('plan <spec>'))
     .description('list the steps and why each would run; needs no data')
     .addOption(
       new Option('--format <format>', 'how to print the plan').choices(['text', 'json', 'mermaid']).default('text'),
     )
-    .action(planSpec);
+    .action((spec: string, flags: SpecFlags & { format: string }) => planSpec(spec, specOptionsOf(flags), flags));
 }
