@@ -30,6 +30,8 @@ export interface StepOutput {
   sections?: ReportSection[];
   /** A reason to leave the graph's delivery folder as it is, although the run succeeds. */
   holdDelivery?: string;
+  /** The step only gathered work that was all reused, so it counts as reused itself. */
+  reused?: boolean;
 }
 
 /** What a step may know before it is decided whether it runs. */

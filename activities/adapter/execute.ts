@@ -10,7 +10,16 @@ import type { StepOutput } from '../step.js';
 import { type AttemptRank, AttemptReplaced } from './attempt.js';
 import { type Channel, checkpointPath } from './context.js';
 import type { OpenRun } from './open-run.js';
-import { ABSENT, CACHE_OFF, digestResources, Identity, judgeReuse, rememberSuccess, resourceKey } from './reuse.js';
+import {
+  ABSENT,
+  CACHE_OFF,
+  digestResources,
+  Identity,
+  judgeReuse,
+  rememberSuccess,
+  resourceKey,
+  UNCHANGED,
+} from './reuse.js';
 import { inAttempt, publishOutput, type Workplace } from './workplace.js';
 
 const Decision = z.object({ identity: Identity, reason: z.string(), startedAt: z.number() });
@@ -92,12 +101,15 @@ async function complete(
 
   const stepYield = await publishOutput(workplace, output);
   const durationMs = Date.now() - decision.startedAt;
-  const outcome = stepOutcome('ran', decision.reason, { ...stepYield, inputs, durationMs });
+  const details = { ...stepYield, inputs, durationMs };
+  const outcome = output.reused
+    ? stepOutcome('reused', UNCHANGED, details)
+    : stepOutcome('ran', decision.reason, details);
   attempt.assertCurrent();
   if (!changed) rememberSuccess(context, decision.identity, stepYield);
   run.folder.saveOutcome(index, outcome, { durable: durationMs > FLUSH_AFTER_MS });
   remove(checkpointPath(run, index, decision.identity));
-  context.log.info(`ran in ${durationMs} ms`);
+  context.log.info(`${outcome.status} in ${durationMs} ms`);
   return outcome;
 }
 

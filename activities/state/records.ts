@@ -16,6 +16,8 @@ export const RunOptions = z.object({
   schedule: z.string().optional(),
   /** The run whose `spec` step this run is. */
   parent: z.string().optional(),
+  /** That step's index in the parent's graph. */
+  parentStep: z.number().int().optional(),
 });
 export type RunOptions = z.infer<typeof RunOptions>;
 

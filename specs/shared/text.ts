@@ -107,7 +107,9 @@ export class SourceFile {
     const whole = this.lines[line - 1] ?? '';
     const start = column ?? Math.max(0, whole.search(/\S/)) + 1;
     const size = length ?? Math.max(1, whole.trimEnd().length - start + 1);
-    return { file: this.path, line, column: start, length: size, text: whole.slice(0, Math.max(400, start + 200)) };
+    // Were every span far into one long line to carry that line, a graph would grow with the square of its size.
+    const text = start > 2_000 ? '' : whole.slice(0, Math.max(400, start + 200));
+    return { file: this.path, line, column: start, length: size, text };
   }
 
   /** The first `token` on a line, or the whole line when it is not there. */

@@ -12,7 +12,13 @@ import { StepQueue } from '../../workflows/step-queue.js';
 const source = new SourceFile('spec', 'x').span(1);
 const resource = (name: string): Resource => (name.endsWith('/') ? folder(`/${name.slice(0, -1)}`) : file(`/${name}`));
 const draft = (id: string, reads: string[], writes: string[]): StepDraft => ({
-  ...{ id, kind: 'work', summary: '', params: {}, uses: [], reusable: true, source },
+  id,
+  kind: 'work',
+  summary: '',
+  params: {},
+  uses: [],
+  reusable: true,
+  source,
   reads: reads.map(resource),
   writes: writes.map(resource),
 });
