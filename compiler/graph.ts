@@ -69,7 +69,7 @@ export const Graph = z.object({
   delivery: Delivery.optional(),
   /** Where to put a copy of the run's report. A delivery always gets one, as `report.html`. */
   reportPath: z.string().optional(),
-  /** Where to put a plain-text log, whether the run succeeds or not. */
+  /** A plain-text log to append to, whether the run succeeds or not. */
   logPath: z.string().optional(),
   /** Open the report in a browser when an attached run ends. */
   showReport: z.boolean().optional(),

@@ -1,4 +1,4 @@
-import { appendFileSync, copyFileSync, existsSync, writeFileSync } from 'node:fs';
+import { appendFileSync, copyFileSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { Delivery } from '../../compiler/graph.js';
 import { digestValue } from '../state/digest.js';
@@ -25,6 +25,12 @@ export function assertDeliverable(home: Home, delivery: Delivery, force: boolean
   if (delivery.mode === 'replace') assertReplaceable({ ...delivery, home, folder: behindLink(delivery.folder), force });
 }
 
+/** Stages a log that goes on from an earlier one, if there is one. */
+export function appendToCopy(earlier: string | undefined, staged: string, text: string): void {
+  if (earlier !== undefined && existsSync(earlier)) writeFileSync(staged, readFileSync(earlier));
+  appendFileSync(staged, text);
+}
+
 /** Puts the steps' shares together and swaps them in. A folder that already holds just that is left alone. */
 export async function deliver(home: Home, publication: Publication, consignment: Consignment): Promise<void> {
   const { delivery, products, report, log, startedAt } = consignment;
@@ -49,9 +55,8 @@ export async function deliver(home: Home, publication: Publication, consignment:
   }
   writeFileSync(join(staged, REPORT_NAME), report);
   if (delivery.logName !== undefined) {
-    const earlier = join(folder, delivery.logName);
-    if (delivery.mode === 'add' && existsSync(earlier)) copyFileSync(earlier, join(staged, delivery.logName));
-    appendFileSync(join(staged, delivery.logName), log);
+    const earlier = delivery.mode === 'add' ? join(folder, delivery.logName) : undefined;
+    appendToCopy(earlier, join(staged, delivery.logName), log);
   }
   if (delivery.mode === 'add' && existsSync(join(folder, REPORT_NAME))) {
     copyFileSync(join(folder, REPORT_NAME), join(staged, 'report.previous.html'));

@@ -8,7 +8,7 @@ import { remove, writeAtomically } from '../state/files.js';
 import { type RunRecord, type StepOutcome, stepOutcome, succeeded } from '../state/records.js';
 import { formatLogEntry, readRunLog } from '../state/run-log.js';
 import { Attempt, type AttemptRank, FINISH } from './attempt.js';
-import { deliver, REPORT_NAME } from './delivery.js';
+import { appendToCopy, deliver, REPORT_NAME } from './delivery.js';
 import type { OpenRun } from './open-run.js';
 import { skipIfBlocked } from './page.js';
 import { Publication } from './publication.js';
@@ -85,7 +85,7 @@ async function publishRun(
     const publication = new Publication(attempt, { home, env, spec: graph.spec, force: record.options.force, source });
     const log = [...readRunLog(folder).map(formatLogEntry), ...figureLines(outcomes), ''].join('\n');
     const completed = record.status === 'completed';
-    if (logPath) writeFileSync(publication.stageFile(logPath), [...graph.messages, log].join('\n'));
+    if (logPath) appendToCopy(logPath, publication.stageFile(logPath), [...graph.messages, log].join('\n'));
     if (completed && delivery && record.deliveryHeld === undefined) {
       const products = outcomes.flatMap((outcome) => outcome.products ?? []);
       await deliver(home, publication, { delivery, products, report, log, startedAt: record.startedAt });
