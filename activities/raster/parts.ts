@@ -1,0 +1,162 @@
+// A part is a run of a raster's strips, compressed and ready to be joined with the others into a GeoTIFF.
+// Its file holds the strips, their lengths, their number and a CRC-32 of all that, each number in 32 bits.
+import { closeSync, fstatSync, openSync, renameSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { promisify } from 'node:util';
+import { crc32, deflate } from 'node:zlib';
+import { ensureFolder, isMissing, PRIVATE_PREFIX, randomToken, remove } from '../state/files.js';
+import { bytesOf, type Cells, cellsOf, type CellType, newCells } from './cells.js';
+import { appendBytes, chunksOf, readBytes } from './file-bytes.js';
+import { encodeLzw } from './geotiff/lzw.js';
+import { type Grid, stripRows } from './grid.js';
+
+export interface RasterLayout {
+  grid: Grid;
+  crs: string;
+  cellType: CellType;
+  nodata?: number;
+  compression: 'none' | 'lzw' | 'deflate';
+  /** Packs `uint8` cells into fewer than 8 bits. */
+  bits?: number;
+}
+
+const deflateOnThread = promisify(deflate);
+const STRIPS_IN_FLIGHT = 3;
+
+/** Each row starts on a new byte. */
+function packBits(cells: Cells, columns: number, bits: number): Uint8Array {
+  const rowBytes = Math.ceil((columns * bits) / 8);
+  const packed = new Uint8Array((cells.length / columns) * rowBytes);
+  for (let cell = 0; cell < cells.length; cell++) {
+    const bit = (cell % columns) * bits;
+    const at = Math.floor(cell / columns) * rowBytes + (bit >> 3);
+    const pair = cells[cell] << (16 - bits - (bit & 7));
+    packed[at] |= pair >> 8;
+    if (pair & 0xff) packed[at + 1] = pair;
+  }
+  return packed;
+}
+
+async function encodeStrip(cells: Cells, { grid, compression, bits }: RasterLayout): Promise<Uint8Array> {
+  const bytes = bits ? packBits(cells, grid.columns, bits) : bytesOf(cells);
+  if (compression === 'none') return bytes;
+  if (compression === 'lzw') return encodeLzw(bytes);
+  return deflateOnThread(bytes, { level: 2, chunkSize: 2 ** 17 });
+}
+
+/** Writes whole rows from north to south. Every part but a raster's last must end on a strip edge: see `rowBands`. */
+export class PartWriter implements Disposable {
+  private readonly draft: string;
+  private descriptor: number | undefined;
+  private readonly lengths: number[] = [];
+  private checksum = 0;
+  /** Strips that are being compressed while the caller computes the next. */
+  private readonly inFlight: { buffer: Cells; encoded: Promise<Uint8Array> }[] = [];
+  private spare: Cells | undefined;
+  private strip: Cells | undefined;
+  private filled = 0;
+
+  constructor(
+    private readonly path: string,
+    private readonly layout: RasterLayout,
+  ) {
+    this.draft = join(ensureFolder(dirname(path)), PRIVATE_PREFIX + randomToken());
+    this.descriptor = openSync(this.draft, 'w');
+  }
+
+  /** The caller may reuse `cells` as soon as this returns. */
+  async write(cells: Cells): Promise<void> {
+    const { grid, cellType } = this.layout;
+    for (let taken = 0; taken < cells.length;) {
+      if (!this.strip)
+        [this.strip, this.spare] = [this.spare ?? newCells(cellType, stripRows(grid) * grid.columns), undefined];
+      const piece = cells.subarray(taken, taken + this.strip.length - this.filled);
+      this.strip.set(piece, this.filled);
+      this.filled += piece.length;
+      taken += piece.length;
+      if (this.filled === this.strip.length) await this.sendStrip(this.strip);
+    }
+  }
+
+  /** Only now does the file appear. */
+  async finish(): Promise<void> {
+    if (this.strip) await this.sendStrip(this.strip);
+    while (this.inFlight.length > 0) await this.storeOldest();
+    this.append(bytesOf(Uint32Array.from([...this.lengths, this.lengths.length])));
+    this.append(bytesOf(Uint32Array.of(this.checksum)));
+    this.close();
+    renameSync(this.draft, this.path);
+  }
+
+  [Symbol.dispose](): void {
+    this.close();
+    remove(this.draft);
+  }
+
+  private async sendStrip(buffer: Cells): Promise<void> {
+    this.inFlight.push({ buffer, encoded: encodeStrip(buffer.subarray(0, this.filled), this.layout) });
+    [this.strip, this.filled] = [undefined, 0];
+    if (this.inFlight.length >= STRIPS_IN_FLIGHT) await this.storeOldest();
+  }
+
+  private async storeOldest(): Promise<void> {
+    const { buffer, encoded } = this.inFlight.shift()!;
+    const bytes = await encoded;
+    this.append(bytes);
+    this.lengths.push(bytes.length);
+    this.spare = buffer;
+  }
+
+  private append(bytes: Uint8Array): void {
+    appendBytes(this.descriptor!, bytes);
+    this.checksum = crc32(bytes, this.checksum);
+  }
+
+  private close(): void {
+    if (this.descriptor !== undefined) closeSync(this.descriptor);
+    this.descriptor = undefined;
+  }
+}
+
+function withFile<Result>(path: string, use: (descriptor: number, size: number) => Result): Result {
+  const descriptor = openSync(path, 'r');
+  try {
+    return use(descriptor, fstatSync(descriptor).size);
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+function numbersAt(descriptor: number, position: number, count: number): number[] {
+  return [...cellsOf('uint32', readBytes(descriptor, position, new Uint8Array(4 * count)))];
+}
+
+/** False for a part that is absent, cut short or altered. */
+export function isIntactPart(path: string): boolean {
+  try {
+    return withFile(path, (descriptor, size) => {
+      if (size < 8) return false;
+      let checksum = 0;
+      for (const chunk of chunksOf(descriptor, size - 4)) checksum = crc32(chunk, checksum);
+      return checksum === numbersAt(descriptor, size - 4, 1)[0];
+    });
+  } catch (error) {
+    if (isMissing(error)) return false;
+    throw error;
+  }
+}
+
+export function stripLengths(path: string): number[] {
+  return withFile(path, (descriptor, size) => {
+    const [count] = numbersAt(descriptor, size - 8, 1);
+    return numbersAt(descriptor, size - 8 - 4 * count, count);
+  });
+}
+
+/** Appends a part's strips to an open file. */
+export function copyStrips(path: string, target: number): void {
+  const length = stripLengths(path).reduce((sum, bytes) => sum + bytes, 0);
+  withFile(path, (descriptor) => {
+    for (const chunk of chunksOf(descriptor, length)) appendBytes(target, chunk);
+  });
+}
