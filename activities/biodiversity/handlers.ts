@@ -1,3 +1,5 @@
 import type { HandlerTable } from '../step.js';
 
-export const biodiversityHandlers: HandlerTable = {};
+export const biodiversityHandlers: HandlerTable = {
+  boundCommand: () => import('./bound-command.js'),
+};

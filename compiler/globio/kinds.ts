@@ -49,5 +49,13 @@ export const calculateKind = defineKind({
 export const boundCommandKind = defineKind({
   name: 'boundCommand',
   queue: 'heavy',
-  params: z.object({ calculation: z.string(), command: z.array(z.string()).min(1), cwd: z.string() }),
+  params: z.object({
+    calculation: z.string(),
+    arguments: z.record(z.string(), Argument),
+    /** Names of the OUT parameters. */
+    outputs: z.array(z.string()),
+    /** The program and its arguments, in which `{Name}` stands for the argument of that parameter. */
+    command: z.array(z.string()).min(1),
+    cwd: z.string(),
+  }),
 });
