@@ -20,6 +20,8 @@ export class PassingFault extends Error {
 export interface ReportSection {
   title: string;
   html: string;
+  /** Shown before the sections that are not. */
+  leading?: boolean;
 }
 
 export interface StepOutput {

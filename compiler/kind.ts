@@ -18,21 +18,25 @@ export function defineKind<Params extends Record<string, unknown>>(kind: Kind<Pa
 }
 
 /** A step before its edges are derived. */
-export type StepDraft = Omit<Step, 'needs'>;
+export type StepDraft = Omit<Step, 'needs'> & {
+  /** Steps that must end first, although their results do not count when reuse is judged. */
+  after?: string[];
+};
 
 type Essential = 'id' | 'summary' | 'source';
 
 export function draftStep<Params extends Record<string, unknown>>(
   kind: Kind<Params>,
   step: { params: NoInfer<Params> } & Pick<Step, Essential> &
-    Partial<Pick<Step, 'uses' | 'reads' | 'writes' | 'reusable'>>,
+    Partial<Pick<StepDraft, 'after' | 'uses' | 'reads' | 'writes' | 'reusable'>>,
 ): StepDraft {
-  const { id, summary, source, uses = [], reads = [], writes = [], reusable = true } = step;
+  const { id, summary, source, after, uses = [], reads = [], writes = [], reusable = true } = step;
   return {
     id,
     kind: kind.name,
     summary,
     params: kind.params.parse(step.params),
+    after,
     uses,
     reads,
     writes,

@@ -13,11 +13,12 @@ export function linkSteps(drafts: StepDraft[], order: Lowered['order'], diagnost
     ids.add(id);
   }
   const implied = order === 'dataflow' ? dataflowNeeds(drafts, diagnostics) : sequentialNeeds(drafts);
-  const steps = drafts.map((draft, index) => {
-    for (const id of draft.uses.filter((used) => !ids.has(used))) {
+  const steps = drafts.map(({ after = [], ...draft }, index) => {
+    const named = [...draft.uses, ...after];
+    for (const id of named.filter((used) => !ids.has(used))) {
       diagnostics.error('unknown-step', `there is no step "${id}"`, draft.source, didYouMean(id, ids));
     }
-    const needs = [...draft.uses.filter((id) => ids.has(id)), ...implied[index].filter((id) => id !== draft.id)];
+    const needs = [...named.filter((id) => ids.has(id)), ...implied[index].filter((id) => id !== draft.id)];
     return { ...draft, needs: [...new Set(needs)] };
   });
   return needsFirst(steps, diagnostics);

@@ -2,7 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { FinishReply, FinishRequest } from '../../compiler/dispatch.js';
 import { type Diagnostic, formatDiagnostic, messageOf, systemCode, UserError } from '../../specs/shared/diagnostics.js';
-import { formatFigure } from '../report/figures.js';
+import { formatFigure, leadingFirst } from '../report/figures.js';
 import { renderRunReport } from '../report/run-report.js';
 import { remove, writeAtomically } from '../state/files.js';
 import { type RunRecord, type StepOutcome, stepOutcome, succeeded } from '../state/records.js';
@@ -56,7 +56,7 @@ export async function finishRun(run: OpenRun, request: FinishRequest, rank: Atte
   const errors = [...outcomes, record]
     .flatMap((each) => each.diagnostics)
     .filter(({ severity }) => severity === 'error');
-  const figures = outcomes.flatMap((outcome) => outcome.figures).slice(0, 40);
+  const figures = leadingFirst(outcomes.flatMap((outcome) => outcome.figures)).slice(0, 40);
   return {
     status: record.status === 'running' ? 'failed' : record.status,
     message: errors.length > 0 ? formatDiagnostic(errors[0]).slice(0, 2_000) : undefined,

@@ -64,9 +64,9 @@ export async function publishOutput(workplace: Workplace, output: StepOutput): P
   const products = await storeProducts(context.home, join(attempt.folder, PRODUCTS));
   const outputs = await digestResources(await publication.publish(), context);
   // JSON has no NaN or Infinity.
-  const figures = (output.figures ?? []).map(({ label, value }) => ({
-    label,
-    value: Number.isFinite(value) ? value : String(value),
+  const figures = (output.figures ?? []).map((figure) => ({
+    ...figure,
+    value: Number.isFinite(figure.value) ? figure.value : String(figure.value),
   }));
   return { result, figures, diagnostics, outputs, products, holdDelivery };
 }

@@ -21,3 +21,7 @@ export function formatDuration(ms: number): string {
 export function countOf(count: number, singular: string, plural = `${singular}s`): string {
   return `${count.toLocaleString('en-US')} ${count === 1 ? singular : plural}`;
 }
+
+export function leadingFirst<Item extends { leading?: boolean }>(items: Item[]): Item[] {
+  return [...items.filter((item) => item.leading), ...items.filter((item) => !item.leading)];
+}

@@ -2,7 +2,7 @@ import { formatDiagnostic } from '../../specs/shared/diagnostics.js';
 import type { RunRecord, StepOutcome } from '../state/records.js';
 import type { RunFolder } from '../state/run-folder.js';
 import type { ReportSection } from '../step.js';
-import { countOf, formatDuration, formatFigure } from './figures.js';
+import { countOf, formatDuration, formatFigure, leadingFirst } from './figures.js';
 import { foldOf, Html, markup, tableOf } from './html.js';
 import { pageOf } from './page.js';
 import { readSections, sectionOf } from './sections.js';
@@ -41,7 +41,7 @@ function provenance(run: RunFolder, record: RunRecord, outcomes: StepOutcome[]):
 
 /** The run's one offline report: headline figures, problems, each step's sections, then its provenance. */
 export function renderRunReport(run: RunFolder, record: RunRecord, outcomes: StepOutcome[]): string {
-  const figures = outcomes.flatMap((outcome) => outcome.figures);
+  const figures = leadingFirst(outcomes.flatMap((outcome) => outcome.figures));
   const diagnostics = [record, ...outcomes].flatMap((each) => each.diagnostics);
   const listing = (title: string, errors: boolean): ReportSection[] => {
     const texts = diagnostics.filter(({ severity }) => (severity === 'error') === errors).map(formatDiagnostic);
@@ -55,7 +55,10 @@ export function renderRunReport(run: RunFolder, record: RunRecord, outcomes: Ste
     ...(record.deliveryHeld
       ? [sectionOf('The output folder was left as it was', markup`<p>${record.deliveryHeld}</p>`)]
       : []),
-    ...outcomes.flatMap(({ products }) => (products ? readSections(run.home, products) : [])).slice(0, MOST_SECTIONS),
+    ...leadingFirst(outcomes.flatMap(({ products }) => (products ? readSections(run.home, products) : []))).slice(
+      0,
+      MOST_SECTIONS,
+    ),
     ...(moreFigures.length > 0 ? [sectionOf('More figures', cappedTable(['Figure', 'Value'], moreFigures))] : []),
     ...listing('Notes', false),
     provenance(run, record, outcomes),

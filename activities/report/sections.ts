@@ -12,6 +12,6 @@ export function sectionOf(title: string, ...contents: Content[]): ReportSection 
 }
 
 export function readSections(home: Home, products: string): ReportSection[] {
-  const schema = z.array(z.object({ title: z.string(), html: z.string() }));
+  const schema = z.array(z.object({ title: z.string(), html: z.string(), leading: z.boolean().optional() }));
   return readJson(home.path('products', products, SECTIONS_NAME), schema) ?? [];
 }

@@ -41,7 +41,12 @@ export const RunRecord = z.object({
 export type RunRecord = z.infer<typeof RunRecord>;
 
 /** A headline result, such as `{ label: 'AUC', value: 0.75 }`. */
-export const Figure = z.object({ label: z.string(), value: z.union([z.number(), z.string()]) });
+export const Figure = z.object({
+  label: z.string(),
+  value: z.union([z.number(), z.string()]),
+  /** Shown before the figures that are not. */
+  leading: z.boolean().optional(),
+});
 export type Figure = z.infer<typeof Figure>;
 
 /** What a step leaves behind, whether it ran now or in an earlier run. */

@@ -1,3 +1,4 @@
+import { leadingFirst } from '../../activities/report/figures.js';
 import type { Figure, Progress, RunStatus, StepOutcome } from '../../activities/state/records.js';
 import type { RunFolder } from '../../activities/state/run-folder.js';
 import type { FormatName } from '../../compiler/graph.js';
@@ -69,7 +70,7 @@ export function summariseRun(settings: Settings, run: RunFolder): RunSummary {
     status,
     steps: outcomes.map((outcome, index) => summariseStep(run, index, outcome, started.has(index))),
     results: {
-      figures: ended.flatMap((outcome) => outcome.figures),
+      figures: leadingFirst(ended.flatMap((outcome) => outcome.figures)),
       outputs: [...new Set([...delivered, ...published])],
       report,
       deliveryHeld,
