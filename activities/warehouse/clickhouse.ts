@@ -7,7 +7,7 @@ import { randomToken } from '../state/files.js';
 import type { Env, Home } from '../state/home.js';
 import { PassingFault } from '../step.js';
 import { warehouseDaemon } from './embedded.js';
-import { quoteTable } from './quote.js';
+import { quoteName, quoteTable } from './quote.js';
 
 /** A step's context is one. */
 export interface WarehouseAccess {
@@ -90,8 +90,18 @@ export class ClickHouse {
 
   /** Columns are matched by name. */
   insertParquet(table: string, path: string, options: QueryOptions = {}): Promise<void> {
+    return this.insertFile(table, { path, format: 'Parquet' }, options);
+  }
+
+  /** `columns` are those that a format without names holds, in its order. */
+  insertFile(
+    table: string,
+    { path, format, columns }: { path: string; format: string; columns?: string[] },
+    options: QueryOptions = {},
+  ): Promise<void> {
     return this.translated(options, async () => {
-      const query = `INSERT INTO ${quoteTable(table)} FORMAT Parquet`;
+      const list = columns ? ` (${columns.map(quoteName).join(', ')})` : '';
+      const query = `INSERT INTO ${quoteTable(table)}${list} FORMAT ${format}`;
       const { stream } = await this.client.exec({ ...this.parameters(query, options), values: createReadStream(path) });
       await stream.toArray();
     });

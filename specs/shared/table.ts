@@ -43,7 +43,10 @@ function commonWidth(lines: string[], delimiter: Delimiter): { width: number; sh
 }
 
 /** Judges from the first lines of a table. With `spaces`, columns may also be divided by blanks alone. */
-export function sniffLayout(lines: string[], { spaces = false } = {}): TableLayout {
+export function sniffLayout(
+  lines: string[],
+  { spaces = false, delimiter: given }: { spaces?: boolean; delimiter?: Delimiter } = {},
+): TableLayout {
   const head = lines.slice(0, SNIFFED_LINES);
   const declared = /^"?sep=([,;\t|])"?\s*$/i.exec(head[0] ?? '')?.[1] as Delimiter | undefined;
   const isNote = (line: string, index: number): boolean =>
@@ -52,7 +55,7 @@ export function sniffLayout(lines: string[], { spaces = false } = {}): TableLayo
   const [best] = DELIMITERS.map((delimiter) => ({ delimiter, ...commonWidth(body, delimiter) }))
     .filter(({ width }) => width > 1)
     .sort((a, b) => b.share - a.share);
-  const delimiter = declared ?? best?.delimiter ?? (spaces ? ' ' : ',');
+  const delimiter = given ?? declared ?? best?.delimiter ?? (spaces ? ' ' : ',');
   const { width } = commonWidth(body, delimiter);
   const fullest = Math.max(0, ...body.map((line) => filledCount(line, delimiter)));
   // A title has one cell, padded or not, or is a short remark with the odd comma in it.
