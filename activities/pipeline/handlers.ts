@@ -2,4 +2,6 @@ import type { HandlerTable } from '../step.js';
 
 export const pipelineHandlers: HandlerTable = {
   command: () => import('./command.js'),
+  sql: () => import('./sql.js'),
+  spec: () => import('./spec.js'),
 };

@@ -1,0 +1,57 @@
+// Points a user's SQL at private copies of its declared outputs, so that they change only when the step succeeds.
+import { statSync } from 'node:fs';
+import { dirname, join, relative } from 'node:path';
+import type { ParamsOf } from '../../compiler/kind.js';
+import type { sqlKind } from '../../compiler/pipeline/kinds.js';
+import { filesIn, statementsOf, type Token } from '../../specs/pipeline/sql.js';
+import { isInside } from '../../specs/shared/paths.js';
+import { ensureFolder } from '../state/files.js';
+import type { StepContext } from '../step.js';
+import { letWrite } from './in-place.js';
+
+export type SqlParams = ParamsOf<typeof sqlKind>;
+
+/** What a step shows of its last query. */
+export interface Preview {
+  columns: string[];
+  rows: (string | number | boolean | null)[][];
+}
+
+export const PREVIEW_ROWS = 50;
+
+export interface Edit {
+  start: number;
+  end: number;
+  text: string;
+}
+
+/** A statement's text with some stretches replaced. */
+export function edited(sql: string, tokens: Token[], edits: Edit[]): string {
+  let [text, from] = ['', tokens[0].start];
+  for (const edit of edits.toSorted((a, b) => a.start - b.start)) {
+    text += sql.slice(from, edit.start) + edit.text;
+    from = edit.end;
+  }
+  return text + sql.slice(from, tokens[tokens.length - 1].end);
+}
+
+/** Where each file that the SQL names is to be found or put during this attempt, by the text that names it. */
+export function stageFiles({ sql, engine, files }: SqlParams, context: StepContext): Map<string, string> {
+  const targets = new Map(files);
+  for (const { name } of context.step.writes.filter(({ type }) => type !== 'table')) {
+    const within = files.filter(([, path]) => isInside(path, name));
+    // A name that the SQL puts together as it runs cannot be pointed elsewhere.
+    if (within.length === 0) letWrite(context, name);
+    const isFolder = within.some(([, path]) => path !== name) || statSync(name, { throwIfNoEntry: false })?.isDirectory();
+    for (const [text, path] of within) {
+      const staged = isFolder ? context.stageFolder(name) : context.stageFile(name);
+      targets.set(text, join(staged, relative(name, path)));
+    }
+  }
+  const mentions = statementsOf(sql, engine).flatMap((tokens) => filesIn(tokens, engine));
+  for (const { role, value } of mentions) {
+    const target = targets.get(value);
+    if (role === 'write' && target !== undefined) ensureFolder(dirname(target));
+  }
+  return targets;
+}
