@@ -20,13 +20,20 @@ export class OutputLog {
     this.unfinished = (lines.pop() ?? '').slice(0, LONGEST_LINE);
     for (const line of lines) this.log(line);
     const latest = lines.findLast((line) => line.trim() !== '');
-    if (latest !== undefined) this.context.progress({ message: latest.replace(/\p{Cc}/gu, ' ').trim().slice(0, 200) });
+    if (latest !== undefined)
+      this.context.progress({
+        message: latest
+          .replace(/\p{Cc}/gu, ' ')
+          .trim()
+          .slice(0, 200),
+      });
   }
 
   /** `tail` is the end of all the output. */
   end(tail: string): void {
     this.log(this.unfinished);
-    if (this.cut) this.context.log.info(`the output is too long to log whole; it ends with:\n${lastLines(tail, LAST_LINES)}`);
+    if (this.cut)
+      this.context.log.info(`the output is too long to log whole; it ends with:\n${lastLines(tail, LAST_LINES)}`);
   }
 
   private log(line: string): void {

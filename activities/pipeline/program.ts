@@ -7,7 +7,12 @@ import type { Home } from '../state/home.js';
 const known = new Map<string, { stamp: string; digest: string }>();
 
 /** The digest of the file that a bare program name stands for on the PATH, if there is one. */
-export async function digestProgram(home: Home, name: string, cwd: string, searchPath = ''): Promise<string | undefined> {
+export async function digestProgram(
+  home: Home,
+  name: string,
+  cwd: string,
+  searchPath = '',
+): Promise<string | undefined> {
   for (const folder of searchPath.split(delimiter)) {
     const path = resolve(cwd, folder, name);
     try {

@@ -29,7 +29,9 @@ function completedRun(context: StepContext): { run: RunFolder; outcomes: StepOut
   if (entries.length > COPIED_LOG_LINES) log.info(`\`headrace logs ${run.id}\` has the lines before these`);
   for (const line of [...run.graph.messages, ...entries.slice(-COPIED_LOG_LINES).map(formatLogEntry)]) log.info(line);
   if (record.status === 'completed') return { run, outcomes };
-  const errors = [...outcomes, record].flatMap((each) => each.diagnostics).filter(({ severity }) => severity === 'error');
+  const errors = [...outcomes, record]
+    .flatMap((each) => each.diagnostics)
+    .filter(({ severity }) => severity === 'error');
   if (errors.length > 0) throw new UserError(errors);
   throw new UserError('nested-run-stopped', `its run ${run.id} is ${record.status}`);
 }
@@ -64,7 +66,9 @@ export const handler = defineHandler(specKind, {
     return {
       reused: outcomes.every(({ status }) => status === 'reused'),
       result: Object.fromEntries(results.filter(([, result]) => Object.keys(result).length > 0)),
-      figures: outcomes.flatMap(({ figures }) => figures.map(({ label, value }) => ({ label: `${step.id}: ${label}`, value }))),
+      figures: outcomes.flatMap(({ figures }) =>
+        figures.map(({ label, value }) => ({ label: `${step.id}: ${label}`, value })),
+      ),
       sections: outcomes
         .flatMap(({ products }) => (products ? readSections(home, products) : []))
         .map(({ title, html }) => ({ title: `${step.id}: ${title}`, html })),

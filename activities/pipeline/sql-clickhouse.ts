@@ -30,9 +30,13 @@ export async function digestTablesBehind(
   const tokens = statementsOf(sql, 'clickhouse').flat();
   const readsOutside = tokens.some(
     (token, index) =>
-      isWord(tokens[index - 1], /^(from|join)$/i) && token.type === 'name' && tokens[index + 1]?.value === '(' && !CLOSED_FUNCTIONS.test(token.value),
+      isWord(tokens[index - 1], /^(from|join)$/i) &&
+      token.type === 'name' &&
+      tokens[index + 1]?.value === '(' &&
+      !CLOSED_FUNCTIONS.test(token.value),
   );
-  const seesServerFiles = Boolean(surroundings.env.CLICKHOUSE_URL) && filesIn(tokens, 'clickhouse').some(({ role }) => role === 'read');
+  const seesServerFiles =
+    Boolean(surroundings.env.CLICKHOUSE_URL) && filesIn(tokens, 'clickhouse').some(({ role }) => role === 'read');
   if (readsOutside || seesServerFiles) return undefined;
   const names = new Set(tokens.filter(({ type }) => type === 'name').map(({ value }) => value));
   for (const { name } of surroundings.step.writes) names.delete(name);
@@ -81,16 +85,34 @@ function prepare(params: SqlParams, tokens: Token[], targets: Map<string, string
 function formatOf(path: string, { source }: SqlParams): string {
   const format = FORMATS.get(extname(path).toLowerCase());
   if (format !== undefined) return format;
-  throw new UserError('bad-value', `the name ${path} does not say what to write`, source, 'end the query with FORMAT and a name');
+  throw new UserError(
+    'bad-value',
+    `the name ${path} does not say what to write`,
+    source,
+    'end the query with FORMAT and a name',
+  );
 }
 
-const Cell = z.union([z.string(), z.number(), z.boolean(), z.null(), z.unknown().transform((value) => JSON.stringify(value))]);
+const Cell = z.union([
+  z.string(),
+  z.number(),
+  z.boolean(),
+  z.null(),
+  z.unknown().transform((value) => JSON.stringify(value)),
+]);
 
-async function execute(clickhouse: ClickHouse, { text, outfile, isQuery }: Statement, { source }: SqlParams): Promise<Preview | undefined> {
-  if (outfile !== undefined) await clickhouse.stream(text, createWriteStream(outfile), { source, settings: { wait_end_of_query: 1 } });
+async function execute(
+  clickhouse: ClickHouse,
+  { text, outfile, isQuery }: Statement,
+  { source }: SqlParams,
+): Promise<Preview | undefined> {
+  if (outfile !== undefined)
+    await clickhouse.stream(text, createWriteStream(outfile), { source, settings: { wait_end_of_query: 1 } });
   else if (!isQuery) await clickhouse.command(text, { source });
   else {
-    const rows = await clickhouse.rows(`SELECT * FROM (${text}\n) LIMIT ${PREVIEW_ROWS}`, z.record(z.string(), Cell), { source });
+    const rows = await clickhouse.rows(`SELECT * FROM (${text}\n) LIMIT ${PREVIEW_ROWS}`, z.record(z.string(), Cell), {
+      source,
+    });
     return { columns: Object.keys(rows[0] ?? {}), rows: rows.map((row) => Object.values(row)) };
   }
   return undefined;
@@ -103,7 +125,11 @@ export function runOnClickHouse(params: SqlParams, context: StepContext): Promis
     let preview: Preview | undefined;
     for (const [index, statement] of statements.entries()) {
       context.assertCurrent();
-      context.progress({ message: `statement ${index + 1} of ${statements.length}`, done: index, total: statements.length });
+      context.progress({
+        message: `statement ${index + 1} of ${statements.length}`,
+        done: index,
+        total: statements.length,
+      });
       preview = await execute(clickhouse, statement, params);
     }
     return preview;

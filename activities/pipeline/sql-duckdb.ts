@@ -31,7 +31,10 @@ export async function runOnDuckDb(params: SqlParams, context: StepContext): Prom
     const edits = filesIn(tokens, 'duckdb').flatMap(({ value, start, end }) => {
       const target = targets.get(value);
       // Other names find their file through the working directory, and may be no file at all.
-      const moved = target !== undefined && target !== resolve(cwd, value) && (/[./\\]/.test(value) || target.includes(PRIVATE_PREFIX));
+      const moved =
+        target !== undefined &&
+        target !== resolve(cwd, value) &&
+        (/[./\\]/.test(value) || target.includes(PRIVATE_PREFIX));
       return moved ? [{ start, end, text: duckText(target) }] : [];
     });
     return edited(sql, tokens, edits);
@@ -43,7 +46,11 @@ export async function runOnDuckDb(params: SqlParams, context: StepContext): Prom
     return await Duck.with({ spillFolder: context.scratchFolder(), signal: context.signal }, async (duck) => {
       let preview: Preview | undefined;
       for (const [index, statement] of statements.entries()) {
-        context.progress({ message: `statement ${index + 1} of ${statements.length}`, done: index, total: statements.length });
+        context.progress({
+          message: `statement ${index + 1} of ${statements.length}`,
+          done: index,
+          total: statements.length,
+        });
         preview = await duck.translated(() => execute(duck, statement), source);
       }
       return preview;

@@ -42,7 +42,8 @@ export function stageFiles({ sql, engine, files }: SqlParams, context: StepConte
     const within = files.filter(([, path]) => isInside(path, name));
     // A name that the SQL puts together as it runs cannot be pointed elsewhere.
     if (within.length === 0) letWrite(context, name);
-    const isFolder = within.some(([, path]) => path !== name) || statSync(name, { throwIfNoEntry: false })?.isDirectory();
+    const isFolder =
+      within.some(([, path]) => path !== name) || statSync(name, { throwIfNoEntry: false })?.isDirectory();
     for (const [text, path] of within) {
       const staged = isFolder ? context.stageFolder(name) : context.stageFile(name);
       targets.set(text, join(staged, relative(name, path)));

@@ -22,7 +22,10 @@ export const handler = defineHandler(sqlKind, {
     context.log.info([columns, ...cells].map((row) => row.join('\t')).join('\n'));
     return {
       result: { columns, rows },
-      figures: cells.length === 1 ? cells[0].map((value, index) => ({ label: `${context.step.id}: ${columns[index]}`, value })) : [],
+      figures:
+        cells.length === 1
+          ? cells[0].map((value, index) => ({ label: `${context.step.id}: ${columns[index]}`, value }))
+          : [],
       sections: [sectionOf(context.step.id, tableOf(columns, cells))],
     };
   },

@@ -50,22 +50,37 @@ async function lower(context: LoweringContext): Promise<Lowered> {
   return { steps, order: 'dataflow', title: pipeline.title, jobs: pipeline.jobs };
 }
 
-function lowerByKind(step: PipelineStep, site: Site, env: Record<string, string>): StepDraft | undefined | Promise<StepDraft> {
+function lowerByKind(
+  step: PipelineStep,
+  site: Site,
+  env: Record<string, string>,
+): StepDraft | undefined | Promise<StepDraft> {
   const { id, body, spanOf } = step;
   if ('command' in body) return lowerCommand({ ...step, body }, site, env);
   if ('sql' in body) return lowerSql({ ...step, body }, site);
   if ('spec' in body) return lowerSpec({ ...step, body }, site);
   if (body.outputs.length > 0) {
-    site.context.diagnostics.error('bad-value', 'a calibration has one output folder', spanOf('outputs'), 'name it with output, inside calibrate');
+    site.context.diagnostics.error(
+      'bad-value',
+      'a calibration has one output folder',
+      spanOf('outputs'),
+      'name it with output, inside calibrate',
+    );
   }
-  return lowerCalibrate({ id, block: body.calibrate, uses: site.uses, spanOf: (path) => spanOf('calibrate', ...path) }, site.context);
+  return lowerCalibrate(
+    { id, block: body.calibrate, uses: site.uses, spanOf: (path) => spanOf('calibrate', ...path) },
+    site.context,
+  );
 }
 
 /** Adds what a step of any kind may declare to what its own kind has found. */
 function withDeclarations(draft: StepDraft, { body }: PipelineStep, site: Site): StepDraft {
   const declared = new Set(site.reads.map(({ name }) => name));
   const reads = [...site.reads, ...draft.reads.filter(({ name }) => !declared.has(name))];
-  const summary = (body.description ?? draft.summary).slice(0, 10 * SUMMARY_CHARACTERS).replace(/\s+/g, ' ').trim();
+  const summary = (body.description ?? draft.summary)
+    .slice(0, 10 * SUMMARY_CHARACTERS)
+    .replace(/\s+/g, ' ')
+    .trim();
   return {
     ...draft,
     summary: summary.length > SUMMARY_CHARACTERS ? `${summary.slice(0, SUMMARY_CHARACTERS - 1)}…` : summary,

@@ -35,7 +35,10 @@ class Copies {
  * Makes a function from a step to the steps that its `needs` names. The name of a step with a matrix stands for those
  * of its copies that agree with the asker's own matrix values.
  */
-export function needsResolver({ steps, names }: Pipeline, diagnostics: Diagnostics): (step: PipelineStep) => PipelineStep[] {
+export function needsResolver(
+  { steps, names }: Pipeline,
+  diagnostics: Diagnostics,
+): (step: PipelineStep) => PipelineStep[] {
   const byId = new Map(steps.map((step) => [step.id, step]));
   const sweeps = new Map<string, Copies>();
   for (const step of steps.filter(({ id, name }) => id !== name)) {
@@ -50,7 +53,8 @@ export function needsResolver({ steps, names }: Pipeline, diagnostics: Diagnosti
       if (found.length > 0) return found;
       const at = spanOf('needs', index);
       if (sweeps.has(name)) diagnostics.error('unknown-step', `no copy of "${name}" has this step's matrix values`, at);
-      else if (!names.has(name)) diagnostics.error('unknown-step', `there is no step "${name}"`, at, didYouMean(name, names));
+      else if (!names.has(name))
+        diagnostics.error('unknown-step', `there is no step "${name}"`, at, didYouMean(name, names));
       return [];
     });
 }

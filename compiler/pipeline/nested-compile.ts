@@ -36,7 +36,11 @@ function placeInPipeline(diagnostic: Diagnostic, { settings, source }: SpecParam
   return { ...diagnostic, source: settings.find(([key]) => at?.text.startsWith(`${key}=`))?.[1] ?? source };
 }
 
-export async function compileNested(params: SpecParams, options: CompileOptions, host: NestingHost): Promise<Compilation> {
+export async function compileNested(
+  params: SpecParams,
+  options: CompileOptions,
+  host: NestingHost,
+): Promise<Compilation> {
   refuseCycle(params);
   const { compileSpec } = await import('../compile.js');
   const { spec, enclosing } = params;
@@ -52,7 +56,9 @@ export async function compileNested(params: SpecParams, options: CompileOptions,
 
 /** What a graph takes from outside and what it leaves there, each named once. */
 export function footprintOf({ steps, delivery }: Graph): { reads: Resource[]; writes: Resource[] } {
-  const distinct = (resources: Resource[]): Resource[] => [...new Map(resources.map((each) => [each.name, each])).values()];
+  const distinct = (resources: Resource[]): Resource[] => [
+    ...new Map(resources.map((each) => [each.name, each])).values(),
+  ];
   const writes = distinct([...(delivery ? [folder(delivery.folder)] : []), ...steps.flatMap((step) => step.writes)]);
   const written = new ResourceIndex<true>();
   for (const write of writes) written.add(write, true);

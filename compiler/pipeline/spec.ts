@@ -59,7 +59,11 @@ export async function lowerSpec(step: SpecStep, site: Site): Promise<StepDraft> 
   const reads = [file(params.spec, params.source), ...footprint.reads];
   const writes = footprint.writes.map((write) => optional({ ...write, source: params.source }));
   if (step.body.mode !== undefined && graph && graph.format !== 'gssha' && graph.format !== 'calibration') {
-    context.diagnostics.error('bad-value', `mode is for GSSHA, and ${displayPath(graph.spec)} is not`, step.spanOf('mode'));
+    context.diagnostics.error(
+      'bad-value',
+      `mode is for GSSHA, and ${displayPath(graph.spec)} is not`,
+      step.spanOf('mode'),
+    );
   }
   return draftStep(specKind, {
     id: step.id,
@@ -74,7 +78,10 @@ export async function lowerSpec(step: SpecStep, site: Site): Promise<StepDraft> 
 }
 
 /** A spec that waits for no other step is checked in full, as `check` would check it alone. */
-export async function checkInFull({ params, uses, reads }: StepDraft, { context, places }: Pick<Site, 'context' | 'places'>): Promise<void> {
+export async function checkInFull(
+  { params, uses, reads }: StepDraft,
+  { context, places }: Pick<Site, 'context' | 'places'>,
+): Promise<void> {
   if (uses.length > 0 || reads.some((read) => places.writersOf(read).length > 0)) return;
   const options = { checkInputs: true, force: context.options.force };
   const { diagnostics } = await compileNested(specKind.params.parse(params), options, context.host);

@@ -35,7 +35,10 @@ export function lowerSql(step: SqlStep, site: Site): StepDraft {
   const definite = mentions.filter(({ value }) => !isIndefinite(value) && !value.startsWith(':'));
   const written = new Set(definite.filter(({ role }) => role === 'write').map(({ value }) => value));
   const files = new Map(
-    definite.map(({ value }) => [value, written.has(value) ? context.paths.output(value) : places.input(value, source).name]),
+    definite.map(({ value }) => [
+      value,
+      written.has(value) ? context.paths.output(value) : places.input(value, source).name,
+    ]),
   );
   const named: Resource[] = [
     ...[...files].filter(([text]) => !written.has(text)).map(([, path]) => file(path, source)),

@@ -67,7 +67,7 @@ export async function requestCancel(runId: string, options: EnvOption = {}): Pro
   const folder = RunFolder.open(settings.home, runId);
   if (folder.record().status !== 'running') return;
   await withTemporal(settings, async (client) => {
-    await reconcile(settings, client, folder);
+    await reconcile(client, folder);
     try {
       await client.workflow.getHandle(runId).cancel();
     } catch (error) {

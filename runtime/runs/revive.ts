@@ -11,7 +11,7 @@ const TRIES = 8;
 
 /** Sees to it that a run which is on record as running really is, starting the local stack if need be. */
 export async function revive(settings: Settings, run: RunFolder): Promise<void> {
-  if (settings.cluster) return withTemporal(settings, (client) => reconcile(settings, client, run));
+  if (settings.cluster) return withTemporal(settings, (client) => reconcile(client, run));
   for (let tried = 1; ; tried++) {
     const { doorbellPort } = await ensureStack(settings, { anyBuild: true });
     try {

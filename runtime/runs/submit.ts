@@ -10,8 +10,8 @@ import { LIMITS } from '../../specs/shared/limits.js';
 import { type EnvOption, readSettings, type Settings } from '../settings.js';
 import { ensureStack } from '../stack/control.js';
 import { withTemporal } from '../temporal/connect.js';
-import { TASK_QUEUES } from '../temporal/names.js';
-import { isPolled, runningRuns } from './launch.js';
+import { unservedQueueNotes } from '../worker/roster.js';
+import { runningRuns } from './launch.js';
 import { revive } from './revive.js';
 
 export interface SubmitOptions extends EnvOption {
@@ -62,15 +62,9 @@ export async function submit(graph: Graph, options: SubmitOptions = {}): Promise
   return { runId, attached: false };
 }
 
+/** Connects too, so that no run is frozen for a cluster that is out of reach. */
 function noteUnpolledQueues(settings: Settings, onNote: SubmitOptions['onNote']): Promise<void> {
-  return withTemporal(settings, async (client) => {
-    for (const queue of ['light', 'heavy'] as const) {
-      if (await isPolled(client, queue)) continue;
-      onNote?.(
-        `No worker polls the task queue ${TASK_QUEUES[queue]}; the run waits until \`headrace worker\` is started`,
-      );
-    }
-  });
+  return withTemporal(settings, async () => unservedQueueNotes(settings.home).forEach((note) => onNote?.(note)));
 }
 
 const outputsOf = ({ delivery, steps }: Graph): Resource[] => [

@@ -14,8 +14,7 @@ import { freePort, type Ports, startTemporalServer, type TemporalServer } from '
 const PULSE_MS = 2_000;
 const RETENTION_SECONDS = 365 * 86_400;
 
-const settings = { ...readSettings(), cluster: false };
-const { home, env, idleMs } = settings;
+const { home, env, idleMs } = readSettings();
 const binary = env.HEADRACE_TEMPORAL_BIN ?? 'temporal';
 const daemon = stackDaemon(home);
 if (!daemon.claim()) process.exit(0);
@@ -63,7 +62,7 @@ sdk.Runtime.install({
 });
 const connection = await sdk.NativeConnection.connect({ address });
 const client = new (await import('@temporalio/client')).Client({ connection });
-const doorbellPort = await answerDoorbell(async (runId) => reconcile(settings, client, RunFolder.open(home, runId)));
+const doorbellPort = await answerDoorbell(async (runId) => reconcile(client, RunFolder.open(home, runId)));
 daemon.announce({ address, uiUrl: `http://127.0.0.1:${server.ports.ui}`, doorbellPort });
 const worker = await startWorker({
   home,

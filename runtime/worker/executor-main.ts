@@ -21,7 +21,8 @@ function send(report: Report): void {
   process.send?.(report);
 }
 
-function perform(job: Job, channel: Channel): Promise<unknown> {
+async function perform(job: Job, channel: Channel): Promise<unknown> {
+  if (job.type === 'fire') return (await import('../schedules/firing.js')).freezeFiring(home, job.request);
   const run = OpenRun.get(home, job.request.runId);
   switch (job.type) {
     case 'step':
@@ -34,6 +35,8 @@ function perform(job: Job, channel: Channel): Promise<unknown> {
       return openPage(run, job.request.fromStep);
     case 'finish':
       return finishRun(run, job.request, job.rank);
+    case 'nest':
+      return (await import('../runs/nested.js')).freezeNested(run, job.request.step);
   }
 }
 

@@ -1,5 +1,6 @@
 // What a worker and its executor processes say to each other.
 import { z } from 'zod';
+import { FiringRequest, NestedRequest } from '../../compiler/child-dispatch.js';
 import { FinishRequest, PageRequest, RunId, TaskRequest } from '../../compiler/dispatch.js';
 import { Progress } from '../../activities/state/records.js';
 import { Diagnostic } from '../../specs/shared/diagnostics.js';
@@ -11,6 +12,8 @@ export const Job = z.discriminatedUnion('type', [
   z.object({ type: z.literal('task'), request: TaskRequest, rank }),
   z.object({ type: z.literal('page'), request: PageRequest }),
   z.object({ type: z.literal('finish'), request: FinishRequest, rank }),
+  z.object({ type: z.literal('nest'), request: NestedRequest }),
+  z.object({ type: z.literal('fire'), request: FiringRequest }),
 ]);
 export type Job = z.infer<typeof Job>;
 

@@ -4,6 +4,7 @@ import type { Queue } from '../../compiler/dispatch.js';
 import { TASK_QUEUES } from '../temporal/names.js';
 import { createActivities } from './activities.js';
 import { ExecutorPool } from './executor-pool.js';
+import { joinRoster } from './roster.js';
 import type { SlotGate } from './slot-gate.js';
 
 export interface WorkerOptions {
@@ -21,6 +22,7 @@ export interface RunningWorker {
   stopped: Promise<void>;
   /** Lets running steps save a checkpoint and hands them back to Temporal. */
   stop(): void;
+  isPolling(): boolean;
 }
 
 export async function startWorker({ home, connection, namespace, slots, gate }: WorkerOptions): Promise<RunningWorker> {
@@ -44,12 +46,16 @@ export async function startWorker({ home, connection, namespace, slots, gate }: 
       }),
     ),
   );
-  const stop = (): void =>
-    workers.filter((worker) => worker.getState() === 'RUNNING').forEach((worker) => worker.shutdown());
+  const leaveRoster = joinRoster(home, queues);
+  const isPolling = (worker: Worker): boolean => worker.getState() === 'RUNNING';
+  const stop = (): void => {
+    workers.filter(isPolling).forEach((worker) => worker.shutdown());
+    leaveRoster();
+  };
   const runs = workers.map((worker) => worker.run().finally(stop));
   const stopped = Promise.allSettled(runs).then(async () => {
     pool.close();
     await Promise.all(runs);
   });
-  return { stopped, stop };
+  return { stopped, stop, isPolling: () => workers.every(isPolling) };
 }

@@ -29,8 +29,7 @@ const Objective = z.strictObject({
 });
 
 export const CalibrateBlock = z.strictObject({
-  command: CommandLine
-    .describe('program and arguments; {name} stands for a parameter'),
+  command: CommandLine.describe('program and arguments; {name} stands for a parameter'),
   files: z.array(Path).optional().describe('files and folders that each run gets a private copy of'),
   templates: z
     .union([z.array(Path), z.record(z.string(), Path)])

@@ -43,7 +43,11 @@ const PATH_KEYS = new Set(['inputs', 'outputs', 'spec', 'needs']);
 export function parsePipeline(source: SourceFile, settings: PipelineSettings, diagnostics: Diagnostics): Pipeline {
   const document = readYaml(source, diagnostics);
   if (document?.type !== 'map') {
-    throw new UserError('bad-value', 'a pipeline is a map with the key "steps"', document ? spanOf(document) : source.span(1));
+    throw new UserError(
+      'bad-value',
+      'a pipeline is a map with the key "steps"',
+      document ? spanOf(document) : source.span(1),
+    );
   }
   const root = applyOverrides(document, settings.set, diagnostics);
   const variables = readVariables(root, settings.asOf, diagnostics);
@@ -108,7 +112,8 @@ function readMatrix(step: MapNode, variables: Variables, diagnostics: Diagnostic
 function readStep(key: TextNode, node: YamlNode, shared: Variables, diagnostics: Diagnostics): PipelineStep[] {
   const [name, at] = [key.text, spanOf(key)];
   if (!/^[^\p{Cc}]+$/u.test(name)) throw new UserError('bad-step', 'a step needs a name of one line', at);
-  if (node.type !== 'map') throw new UserError('bad-step', `step "${name}" must be a map with one of ${KINDS.join(', ')}`, at);
+  if (node.type !== 'map')
+    throw new UserError('bad-step', `step "${name}" must be a map with one of ${KINDS.join(', ')}`, at);
   const kind = kindOf(key, node, diagnostics);
   if (!kind) return [];
   const calibration = mapAt(node, 'calibrate');
@@ -126,7 +131,14 @@ function readStep(key: TextNode, node: YamlNode, shared: Variables, diagnostics:
     const body = checkValue(schema, Object.fromEntries(fields), { node, subject: name }, diagnostics);
     // Its other copies would only repeat the complaint.
     if (!body) return [];
-    steps.push({ id: idOf(name, combination), name, combination, body, at, spanOf: (...path) => spanOf(nodeAt(node, path)) });
+    steps.push({
+      id: idOf(name, combination),
+      name,
+      combination,
+      body,
+      at,
+      spanOf: (...path) => spanOf(nodeAt(node, path)),
+    });
   }
   return steps;
 }

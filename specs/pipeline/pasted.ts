@@ -32,7 +32,9 @@ export function joinShallowLine(text: string, offset: number): string | undefine
   const lead = text.slice(lineStart, offset);
   if (/:\t+[[{]/.test(lead)) return text.slice(0, lineStart) + lead.replaceAll('\t', ' ') + text.slice(offset);
   const aboveStart = text.lastIndexOf('\n', lineStart - 2) + 1;
-  const above = text.slice(aboveStart, lineStart - 1).replace(/(^|\s)#[^"']*$/, (comment) => ' '.repeat(comment.length));
+  const above = text
+    .slice(aboveStart, lineStart - 1)
+    .replace(/(^|\s)#[^"']*$/, (comment) => ' '.repeat(comment.length));
   const betweenItems = /[,[{]\s*$|^\s*$/.test(above) || /[\]}]/.test(text.charAt(offset));
   if (lineStart === 0 || lead.trim() !== '' || !betweenItems) return undefined;
   return `${text.slice(0, aboveStart)}${above} ${text.slice(lineStart)}`;

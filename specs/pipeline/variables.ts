@@ -22,7 +22,8 @@ export function fill(node: TextNode, variables: Variables, diagnostics: Diagnost
     const at = spanOf(within < 0 ? node : { ...node, offset: node.offset + within, length: whole.length });
     const unknown = `there is no variable "${name}"`;
     if (isPath) diagnostics.error('unknown-variable', unknown, at, suggestion ?? 'define it under vars or matrix');
-    else if (suggestion) diagnostics.warning('unknown-variable', `${unknown}, so ${whole} stays as it is`, at, suggestion);
+    else if (suggestion)
+      diagnostics.warning('unknown-variable', `${unknown}, so ${whole} stays as it is`, at, suggestion);
     return whole;
   });
 }

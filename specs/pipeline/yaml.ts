@@ -99,7 +99,8 @@ class TreeBuilder {
       this.next++;
       documents.push(...this.children().filter((node) => node.type !== 'text' || node.text !== ''));
     }
-    if (documents.length > 1) throw new UserError('bad-yaml', 'the file must be one YAML document', spanOf(documents[1]));
+    if (documents.length > 1)
+      throw new UserError('bad-yaml', 'the file must be one YAML document', spanOf(documents[1]));
     return documents.at(0);
   }
 

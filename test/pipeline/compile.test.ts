@@ -20,7 +20,10 @@ function compile(text: string | Uint8Array, options: CompileOptions = {}) {
 async function problems(text: string, options?: CompileOptions) {
   const { diagnostics } = await compile(text, options);
   return diagnostics.map(({ source, message, suggestion }) =>
-    `${source?.file.split('/').at(-1)}:${source?.line}:${source?.column} ${message}${suggestion ? ` | ${suggestion}` : ''}`.replaceAll(`${sandbox.root}/`, ''),
+    `${source?.file.split('/').at(-1)}:${source?.line}:${source?.column} ${message}${suggestion ? ` | ${suggestion}` : ''}`.replaceAll(
+      `${sandbox.root}/`,
+      '',
+    ),
   );
 }
 
@@ -30,7 +33,8 @@ async function steps(text: string | Uint8Array, options?: CompileOptions) {
   return graph?.steps ?? [];
 }
 
-const commands = async (text: string | Uint8Array, options?: CompileOptions) => (await steps(text, options)).map(({ params }) => params.command);
+const commands = async (text: string | Uint8Array, options?: CompileOptions) =>
+  (await steps(text, options)).map(({ params }) => params.command);
 const edges = async (text: string) => Object.fromEntries((await steps(text)).map(({ id, needs }) => [id, needs]));
 
 const EVERY_KIND = `name: Nightly
@@ -89,7 +93,16 @@ steps:
   a:
     command: [echo, {who}, "{path}", "{asOfTime}", "{{who}}", "\${who}", "{print}", "{{.Id}}"]`;
     expect(await commands(text, { set: { who: '{asOf} 007' }, asOf: '2026-03-01T00:30:00+01:00' })).toEqual([
-      ['echo', '2026-03-01 007', '2026-03-01 007/2026-03-01', '2026-03-01T00:30:00+01:00', '{who}', '${who}', '{print}', '{{.Id}}'],
+      [
+        'echo',
+        '2026-03-01 007',
+        '2026-03-01 007/2026-03-01',
+        '2026-03-01T00:30:00+01:00',
+        '{who}',
+        '${who}',
+        '{print}',
+        '{{.Id}}',
+      ],
     ]);
   });
 
@@ -176,25 +189,61 @@ steps:
     ['steps: [a]', 'p.yaml:1:1 steps must be a map from names to steps, with at least one'],
     ['step:\n  a: { command: [x] }', 'p.yaml:1:1 "step" is not a key here | did you mean steps?'],
     ['steps:\n  a: { command: [x] }\n  a: { command: [y] }', 'p.yaml:3:3 "a" is given twice'],
-    ['steps:\n  a: { command: [x], sql: y }', 'p.yaml:2:22 a step cannot have both command and sql | make it two steps'],
+    [
+      'steps:\n  a: { command: [x], sql: y }',
+      'p.yaml:2:22 a step cannot have both command and sql | make it two steps',
+    ],
     ['steps:\n  a: { command: [x], needs: a }', 'p.yaml:2:3 steps wait for each other: a → a'],
     ['steps:\n  a: { command: [x], inputs: [[b]] }', 'p.yaml:2:31 an item of inputs must be a single value'],
-    ['steps:\n  a: { command: [x], inputs: d/*.csv }', 'p.yaml:2:30 d/*.csv is a pattern, not a path | name each file, or their folder'],
-    ['steps:\n  a: { command: [x], outputs: o, matrix: { k: [1, 2] } }', 'p.yaml:2:31 steps "a[k=1]" and "a[k=2]" both write o | give each its own output'],
-    ['steps:\n  a: { command: [x], matrix: { k: { from: 1, to: 1e9 } } }', 'p.yaml:2:22 1,000,000,000 steps is over the limit of 100,000'],
+    [
+      'steps:\n  a: { command: [x], inputs: d/*.csv }',
+      'p.yaml:2:30 d/*.csv is a pattern, not a path | name each file, or their folder',
+    ],
+    [
+      'steps:\n  a: { command: [x], outputs: o, matrix: { k: [1, 2] } }',
+      'p.yaml:2:31 steps "a[k=1]" and "a[k=2]" both write o | give each its own output',
+    ],
+    [
+      'steps:\n  a: { command: [x], matrix: { k: { from: 1, to: 1e9 } } }',
+      'p.yaml:2:22 1,000,000,000 steps is over the limit of 100,000',
+    ],
     ['steps:\n  a: { spec: p.yaml }', 'p.yaml:2:14 pipelines run each other: p.yaml → p.yaml'],
-    ['steps:\n  a: { sql: SELECT 1, outputs: { table: t } }', 'p.yaml:2:23 an output table is built afresh, but this step has no CREATE TABLE t | to add rows to a table, leave it out of outputs'],
+    [
+      'steps:\n  a: { sql: SELECT 1, outputs: { table: t } }',
+      'p.yaml:2:23 an output table is built afresh, but this step has no CREATE TABLE t | to add rows to a table, leave it out of outputs',
+    ],
   ])('%j', async (text, expected) => {
     expect(await problems(text)).toEqual([expected]);
   });
 
   it('is refused quickly when its aliases multiply', async () => {
     const levels = Array.from({ length: 30 }, (_, n) => `x-${n + 1}: &a${n + 1} [*a${n}, *a${n}, *a${n}]`);
-    expect((await problems(['x-0: &a0 [x]', ...levels].join('\n')))[0]).toContain('the aliases stand for too many values');
+    expect((await problems(['x-0: &a0 [x]', ...levels].join('\n')))[0]).toContain(
+      'the aliases stand for too many values',
+    );
   });
 
   it('never crashes the compiler, and is always told where', async () => {
-    const pieces = ['', '\n', ' ', '\t', ':', '[', '}', '{k}', '"', '*a', '&a ', '- ', '!!x ', '<<: ', '---\n', '__proto__', '-1', '\\0'];
+    const pieces = [
+      '',
+      '\n',
+      ' ',
+      '\t',
+      ':',
+      '[',
+      '}',
+      '{k}',
+      '"',
+      '*a',
+      '&a ',
+      '- ',
+      '!!x ',
+      '<<: ',
+      '---\n',
+      '__proto__',
+      '-1',
+      '\\0',
+    ];
     const edit = fc.tuple(fc.nat(EVERY_KIND.length), fc.nat(12), fc.constantFrom(...pieces));
     const property = fc.asyncProperty(fc.array(edit, { minLength: 1, maxLength: 3 }), async (edits) => {
       const text = edits.reduce((all, [at, cut, piece]) => all.slice(0, at) + piece + all.slice(at + cut), EVERY_KIND);
@@ -226,8 +275,12 @@ describe('a nested spec', () => {
       'loop.yaml:2:17 pipelines run each other: p.yaml → loop.yaml → p.yaml',
     ]);
     const options = { checkInputs: true };
-    expect(await problems('steps:\n  a: { spec: sub/inner.yaml }', options)).toEqual(['inner.yaml:3:30 sub/in.txt does not exist']);
-    expect(await problems('steps:\n  a: { spec: sub/inner.yaml, needs: b }\n  b: { command: [x] }', options)).toEqual([]);
+    expect(await problems('steps:\n  a: { spec: sub/inner.yaml }', options)).toEqual([
+      'inner.yaml:3:30 sub/in.txt does not exist',
+    ]);
+    expect(await problems('steps:\n  a: { spec: sub/inner.yaml, needs: b }\n  b: { command: [x] }', options)).toEqual(
+      [],
+    );
   });
 });
 

@@ -10,7 +10,10 @@ async function failing(spec: string, args: string[] = []) {
   const { code, stdout } = await sandbox.headrace(['run', spec, '--json', ...args]);
   expect(code).toBe(1);
   const summary = JSON.parse(stdout) as RunSummary;
-  const errors = summary.diagnostics.map(({ source, code: name, message }) => `${source?.file.split('/').at(-1)}:${source?.line} ${name}: ${message.replaceAll(`${sandbox.root}/`, '')}`);
+  const errors = summary.diagnostics.map(
+    ({ source, code: name, message }) =>
+      `${source?.file.split('/').at(-1)}:${source?.line} ${name}: ${message.replaceAll(`${sandbox.root}/`, '')}`,
+  );
   return { summary, errors };
 }
 
@@ -30,7 +33,11 @@ steps:
     expect(Object.values(statusesOf(await sandbox.run('reuse/p.yaml')))).toEqual(['reused', 'reused', 'reused', 'ran']);
     sandbox.write({ 'reuse/tool': '#!/bin/sh\necho new > said.txt', 'reuse/made/a': 'edited' });
     expect(Object.values(statusesOf(await sandbox.run('reuse/p.yaml')))).toEqual(['ran', 'ran', 'ran', 'ran']);
-    expect(['ready/said.txt', 'made/a', 'made.previous/a'].map((name) => sandbox.read(`reuse/${name}`))).toEqual(['new\n', '1\n', 'edited']);
+    expect(['ready/said.txt', 'made/a', 'made.previous/a'].map((name) => sandbox.read(`reuse/${name}`))).toEqual([
+      'new\n',
+      '1\n',
+      'edited',
+    ]);
   });
 
   it('retry, time out, keep old outputs when they fail, and log a bounded amount', async () => {
@@ -83,7 +90,9 @@ steps:
     expect(sandbox.read('duck/out/n.csv')).toBe(first);
     expect(readdirSync(sandbox.path('duck/parts'))).toEqual(['state=NY', 'state=TX']);
     sandbox.write({ 'duck/raw.csv': 'state\nCA\n' });
-    expect((await failing('duck/p.yaml', ['--set', 'last=nope'])).errors[0]).toMatch(/^p.yaml:5 query-failed: DuckDB: Binder Error/);
+    expect((await failing('duck/p.yaml', ['--set', 'last=nope'])).errors[0]).toMatch(
+      /^p.yaml:5 query-failed: DuckDB: Binder Error/,
+    );
     expect(sandbox.read('duck/out/n.csv')).toBe(first);
     await sandbox.run('duck/p.yaml');
     expect(readdirSync(sandbox.path('duck/parts'))).toEqual(['state=CA']);
@@ -107,7 +116,9 @@ steps:
     await sandbox.run('house/p.yaml');
     expect(sandbox.read('house/total.csv')).toBe('"total"\n3\n');
     sandbox.write({ 'house/in.csv': 'n\n40\n' });
-    expect((await failing('house/p.yaml', ['--set', 'extra=SELECT nope'])).errors[0]).toMatch(/^p.yaml:7 column-missing/);
+    expect((await failing('house/p.yaml', ['--set', 'extra=SELECT nope'])).errors[0]).toMatch(
+      /^p.yaml:7 column-missing/,
+    );
     sandbox.write({ 'house/in.csv': 'n\n1\n2\n' });
     expect(statusesOf(await sandbox.run('house/p.yaml'))).toEqual({ build: 'reused', export: 'reused' });
     await sandbox.run('house/p.yaml', ['--set', 'extra=INSERT INTO shop.sales VALUES (4)']);
@@ -138,7 +149,9 @@ steps:
     const { summary, errors } = await failing('nest/p.yaml', ['--set', 'inner.n=nope']);
     expect(errors[0]).toMatch(/^inner.yaml:4 query-failed/);
     expect(statusesOf(summary)).toEqual({ make: 'reused', inner: 'failed', copy: 'skipped' });
-    expect((await failing('nest/p.yaml', ['--set', 'inner.m=1'])).errors).toEqual(['--set:1 unknown-variable: the pipeline has no "m" to set']);
+    expect((await failing('nest/p.yaml', ['--set', 'inner.m=1'])).errors).toEqual([
+      '--set:1 unknown-variable: the pipeline has no "m" to set',
+    ]);
   });
 
   it('pass progress up and a cancel down, and survive a kill of everything', async () => {
@@ -160,7 +173,10 @@ steps:
     const runId = await begin();
     await until(() => sandbox.kill() === 0, 'the stack to die');
     sandbox.write({ 'deep/go': '' });
-    expect(await sandbox.run('deep/top.yaml')).toMatchObject({ runId, results: { outputs: expect.arrayContaining([sandbox.path('deep/done.txt')]) } });
+    expect(await sandbox.run('deep/top.yaml')).toMatchObject({
+      runId,
+      results: { outputs: expect.arrayContaining([sandbox.path('deep/done.txt')]) },
+    });
     expect(sandbox.read('deep/starts')).toBe('x\n');
   });
 });
