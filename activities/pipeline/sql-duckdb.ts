@@ -1,7 +1,6 @@
 import { resolve } from 'node:path';
 import { ResultReturnType } from '@duckdb/node-api';
 import { filesIn, statementsOf } from '../../specs/pipeline/sql.js';
-import { PRIVATE_PREFIX } from '../state/files.js';
 import type { StepContext } from '../step.js';
 import { Duck, duckText } from '../warehouse/duckdb.js';
 import { edited, type Preview, PREVIEW_ROWS, type SqlParams, stageFiles } from './sql-targets.js';
@@ -28,14 +27,11 @@ export async function runOnDuckDb(params: SqlParams, context: StepContext): Prom
   const { sql, cwd, source } = params;
   const targets = stageFiles(params, context);
   const statements = statementsOf(sql, 'duckdb').map((tokens) => {
-    const edits = filesIn(tokens, 'duckdb').flatMap(({ value, start, end }) => {
+    const edits = filesIn(tokens, 'duckdb').flatMap(({ role, value, start, end }) => {
       const target = targets.get(value);
-      // Other names find their file through the working directory, and may be no file at all.
-      const moved =
-        target !== undefined &&
-        target !== resolve(cwd, value) &&
-        (/[./\\]/.test(value) || target.includes(PRIVATE_PREFIX));
-      return moved ? [{ start, end, text: duckText(target) }] : [];
+      // The rest find their file through the working directory.
+      if (role === 'perhaps' || target === undefined || target === resolve(cwd, value)) return [];
+      return [{ start, end, text: duckText(target) }];
     });
     return edited(sql, tokens, edits);
   });

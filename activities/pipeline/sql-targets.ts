@@ -38,8 +38,10 @@ export function edited(sql: string, tokens: Token[], edits: Edit[]): string {
 /** Where each file that the SQL names is to be found or put during this attempt, by the text that names it. */
 export function stageFiles({ sql, engine, files }: SqlParams, context: StepContext): Map<string, string> {
   const targets = new Map(files);
+  const mentions = statementsOf(sql, engine).flatMap((tokens) => filesIn(tokens, engine));
+  const certain = new Set(mentions.filter(({ role }) => role !== 'perhaps').map(({ value }) => value));
   for (const { name } of context.step.writes.filter(({ type }) => type !== 'table')) {
-    const within = files.filter(([, path]) => isInside(path, name));
+    const within = files.filter(([text, path]) => certain.has(text) && isInside(path, name));
     // A name that the SQL puts together as it runs cannot be pointed elsewhere.
     if (within.length === 0) letWrite(context, name);
     const isFolder =
@@ -49,7 +51,6 @@ export function stageFiles({ sql, engine, files }: SqlParams, context: StepConte
       targets.set(text, join(staged, relative(name, path)));
     }
   }
-  const mentions = statementsOf(sql, engine).flatMap((tokens) => filesIn(tokens, engine));
   for (const { role, value } of mentions) {
     const target = targets.get(value);
     if (role === 'write' && target !== undefined) ensureFolder(dirname(target));

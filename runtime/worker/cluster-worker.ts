@@ -88,20 +88,22 @@ export async function startClusterWorker(options: ClusterWorkerOptions = {}): Pr
     ...rest,
     apiKey: typeof apiKey === 'string' ? apiKey : undefined,
   });
-  let worker: RunningWorker | undefined;
+  // The port is taken first, so that a worker that cannot have it takes no work.
+  let isPolling = (): boolean => false;
   const monitor =
     listen &&
     (await serveMonitor(listen, {
       metrics: async () => (await fetch(`http://${exporter}/metrics`)).text(),
       async health() {
-        if (!worker?.isPolling()) throw new Error('the worker is not polling');
+        if (!isPolling()) throw new Error('the worker is not polling');
         accessSync(runsFolder, constants.W_OK);
         await connection
           .withDeadline(Date.now() + HEALTH_TIMEOUT_MS, () => connection.workflowService.getSystemInfo({}))
           .catch((error: unknown) => Promise.reject(new Error(`Temporal does not answer: ${messageOf(error)}`)));
       },
     }));
-  worker = await startWorker({ home, connection, namespace, slots });
+  const worker = await startWorker({ home, connection, namespace, slots });
+  isPolling = () => worker.isPolling();
   const served = Object.entries(slots).map(([queue, count]) => `${queue} (${count})`);
   options.onNote?.(
     `Serving ${served.join(', ')} in namespace ${namespace} at ${connectionOptions.address}, from ${home.root}`,

@@ -13,7 +13,8 @@ export interface Token {
 
 /** A string or a name where a file or a table may stand. */
 export interface Mention extends Token {
-  role: 'read' | 'write';
+  /** `perhaps` looks like a file, as in a list of them, but may be plain data. */
+  role: 'read' | 'write' | 'perhaps';
 }
 
 const namePattern = (part: string): string => `(?:${part})(?:\\.(?:${part}))*`;
@@ -71,9 +72,10 @@ export function filesIn(tokens: Token[], engine: Engine): Mention[] {
     if (token.type === 'name' && !looksLikeFile) return [];
     const lead = leadUpTo(tokens, index);
     if (leads.write.test(lead)) return [{ ...token, role: 'write' }];
-    return leads.read.test(lead) || (looksLikeFile && /[,[]$/.test(lead) && !/ SELECT /.test(lead))
-      ? [{ ...token, role: 'read' }]
-      : [];
+    // A bare word is data, as in `IS DISTINCT FROM 'x'`.
+    const isData = lead.endsWith(' FROM') && !/[./\\]/.test(token.value);
+    if (leads.read.test(lead) && !isData) return [{ ...token, role: 'read' }];
+    return looksLikeFile ? [{ ...token, role: 'perhaps' }] : [];
   });
 }
 
