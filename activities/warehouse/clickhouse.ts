@@ -134,7 +134,8 @@ function translate(error: unknown, source: SourceSpan | undefined): unknown {
   const cause = message
     .replace(/^.*?Code: \d+\. DB::\w*Exception: /s, '')
     .replace(/\.? [Ii]n scope .*?(?=\. Maybe you meant|$)/s, '')
-    .replace(/\s*Expected one of: .*/s, '');
+    .replace(/\s*Expected one of: .*/s, '')
+    .replace(/\?\.$/, '?');
   const code = /^UNKNOWN_(TABLE|DATABASE)$/.test(type ?? '')
     ? 'table-missing'
     : type === 'UNKNOWN_IDENTIFIER'

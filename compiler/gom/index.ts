@@ -1,7 +1,11 @@
+import { relative } from 'node:path';
 import { parseGom } from '../../specs/gom/parse.js';
 import type { GomSpec } from '../../specs/gom/spec.js';
+import { isForeignPath } from '../../specs/shared/paths.js';
 import type { Delivery } from '../graph.js';
 import type { Format, LoweringContext } from '../lowering.js';
+import { joinKind, sampleKind } from './data-kinds.js';
+import { lowerData } from './lower-data.js';
 import { lowerModel } from './lower-model.js';
 import { modelKinds } from './model-kinds.js';
 
@@ -26,13 +30,18 @@ function deliveryOf(spec: GomSpec, context: LoweringContext): Delivery {
 }
 
 export const format: Format = {
-  kinds: [...modelKinds],
+  kinds: [sampleKind, joinKind, ...modelKinds],
   lower(context) {
     const { source, options, asOf, paths, diagnostics } = context;
     const spec = parseGom({ source, settings: options.set, nominalDate: asOf.slice(0, 10), paths, diagnostics });
     if (!spec) return undefined;
+    if (options.checkInputs && isForeignPath(relative(paths.specFolder, spec.outDir.path))) {
+      const suggestion = 'use --map-path FROM=TO, or --set outDir=FOLDER';
+      diagnostics.error('foreign-path', "outDir is another machine's path", spec.outDir.source, suggestion);
+    }
+    const dataSteps = lowerData(spec, context);
     return {
-      steps: lowerModel(spec, context, []),
+      steps: [...dataSteps, ...lowerModel(spec, context, dataSteps)],
       title: spec.title,
       showReport: spec.show,
       delivery: deliveryOf(spec, context),

@@ -1,3 +1,6 @@
 import type { HandlerTable } from '../../step.js';
 
-export const dataHandlers: HandlerTable = {};
+export const dataHandlers: HandlerTable = {
+  sample: () => import('./sample.js'),
+  join: () => import('./join.js'),
+};
