@@ -9,11 +9,11 @@ export interface Preview {
   rows: number;
 }
 
-const LONGEST_SIDE = 400;
+
 
 /** The same area in few enough cells for a report. */
-export function previewGrid(grid: Grid): Grid {
-  const step = Math.max(1, grid.columns / LONGEST_SIDE, grid.rows / LONGEST_SIDE);
+export function previewGrid(grid: Grid, longestSide = 400): Grid {
+  const step = Math.max(1, grid.columns / longestSide, grid.rows / longestSide);
   return gridOver(boundsOf(grid), grid.cellWidth * step, grid.cellHeight * step);
 }
 

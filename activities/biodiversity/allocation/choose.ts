@@ -1,0 +1,58 @@
+// Gives the cells of one region to the classes that claim them.
+import { bitsOf, rankOfBits } from './noise.js';
+
+const DIGIT_BITS = 11;
+const WORST_KEY = 2 ** 32 - 1;
+
+/** Sorts cells by their keys and keeps equal ones in order. A radix sort, as a region may have 10^8 cells. */
+function sortByKey(cells: Uint32Array, keys: Uint32Array): Uint32Array {
+  let [from, to]: Uint32Array[] = [cells, new Uint32Array(cells.length)];
+  const mask = 2 ** DIGIT_BITS - 1;
+  for (let shift = 0; shift < 32; shift += DIGIT_BITS) {
+    const starts = new Uint32Array(mask + 2);
+    for (let at = 0; at < from.length; at++) starts[((keys[from[at]] >>> shift) & mask) + 1]++;
+    for (let digit = 0; digit <= mask; digit++) starts[digit + 1] += starts[digit];
+    for (let at = 0; at < from.length; at++) to[starts[(keys[from[at]] >>> shift) & mask]++] = from[at];
+    [from, to] = [to, from];
+  }
+  return from;
+}
+
+/** The free cells, most suitable first. Overwrites `suitability`. */
+function rankFreeCells(suitability: Float32Array, choices: Uint8Array): Uint32Array {
+  const keys = bitsOf(suitability);
+  const free = new Uint32Array(choices.length);
+  let count = 0;
+  for (let cell = 0; cell < choices.length; cell++) {
+    if (choices[cell] !== 0) continue;
+    free[count++] = cell;
+    // 0 and -0 tie.
+    const bits = suitability[cell] === 0 ? 0 : keys[cell];
+    keys[cell] = Number.isNaN(suitability[cell]) ? WORST_KEY : WORST_KEY - rankOfBits(bits);
+  }
+  return sortByKey(free.subarray(0, count), keys);
+}
+
+export interface Demand {
+  /** What the chosen cells get in `choices`; not 0. */
+  choice: number;
+  claimKm2: number;
+  suitability: Float32Array;
+  /** GLOBIO adds the areas in single precision on all but its finest grid. */
+  singlePrecision: boolean;
+}
+
+/** Takes the most suitable free cells while their area stays within the claim. `exhausted` means that it took all. */
+export function chooseCells(choices: Uint8Array, areas: Float32Array, demand: Demand): { km2: number; exhausted: boolean } {
+  const { choice, singlePrecision } = demand;
+  const claim = singlePrecision ? Math.fround(demand.claimKm2) : demand.claimKm2;
+  let running = 0;
+  let km2 = 0;
+  for (const cell of rankFreeCells(demand.suitability, choices)) {
+    running = singlePrecision ? Math.fround(running + areas[cell]) : running + areas[cell];
+    if (running > claim) return { km2, exhausted: false };
+    choices[cell] = choice;
+    km2 += areas[cell];
+  }
+  return { km2, exhausted: true };
+}
