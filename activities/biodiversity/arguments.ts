@@ -69,7 +69,8 @@ export class Arguments {
 
   coefficients(name: string, count: number): number[] {
     const numbers = this.numbers(name);
-    if (numbers.length !== count) throw this.refuse(name, `needs ${count} numbers with | between them, not ${numbers.length}`);
+    if (numbers.length !== count)
+      throw this.refuse(name, `needs ${count} numbers with | between them, not ${numbers.length}`);
     return numbers;
   }
 

@@ -41,7 +41,10 @@ export class Call implements Disposable {
 
   /** A raster on any grid. */
   async raster(name: string, path = this.args.path(name)): Promise<Raster> {
-    const raster = await openRaster(path, { citedAt: this.args.sourceOf(name), cacheFolder: this.context.checkpointFolder() });
+    const raster = await openRaster(path, {
+      citedAt: this.args.sourceOf(name),
+      cacheFolder: this.context.checkpointFolder(),
+    });
     return this.own(raster);
   }
 
@@ -66,10 +69,12 @@ export class Call implements Disposable {
   /** The extent, at the `CellSize` argument if there is one and else at the finest input opened so far. */
   workingGrid(): WorkingGrid {
     const given = 'CellSize' in this.args.all ? this.args.number('CellSize') : 0;
-    const seconds = given === 0 ? Math.min(...this.inputs.map((input) => input.cellSeconds)) : standardCellSeconds(given);
+    const seconds =
+      given === 0 ? Math.min(...this.inputs.map((input) => input.cellSeconds)) : standardCellSeconds(given);
     if (seconds === undefined) throw this.args.refuse('CellSize', `is ${given}, which is none of GLOBIO's cell sizes`);
     const grid = workingGrid(this.args.extent(), seconds);
-    if (grid.columns < 1 || grid.rows < 1) throw this.args.refuse('Extent', `holds no cell of ${describeCellSize(seconds)}`);
+    if (grid.columns < 1 || grid.rows < 1)
+      throw this.args.refuse('Extent', `holds no cell of ${describeCellSize(seconds)}`);
     for (const input of this.inputs) {
       if (overlap(windowInInput(input, grid, wholeWindow(grid)), wholeWindow(input.raster.grid))) continue;
       const message = `${displayPath(input.raster.path)} lies outside the extent, so it gives only nodata`;

@@ -6,7 +6,11 @@ export const logistic = (z: number): number => 1 / (1 + Math.exp(-z));
 export const clampToUnit = (value: number): number => Math.min(1, Math.max(0, value));
 
 /** Neighbours are often equal, and then a costly formula is evaluated once for all of them. */
-export function applyFormula(values: Float32Array, formula: (value: number) => number, into: Float32Array): Float32Array {
+export function applyFormula(
+  values: Float32Array,
+  formula: (value: number) => number,
+  into: Float32Array,
+): Float32Array {
   let last = NaN;
   const ofNodata = formula(NaN);
   let result = ofNodata;
@@ -20,7 +24,10 @@ export function applyFormula(values: Float32Array, formula: (value: number) => n
 }
 
 /** MSA as a logistic function of the logarithm of a pressure, which `unit` converts first. A negative pressure has none. */
-export function logResponse([intercept, slope]: number[], { atZero, unit = 1 }: { atZero: number; unit?: number }): (pressure: number) => number {
+export function logResponse(
+  [intercept, slope]: number[],
+  { atZero, unit = 1 }: { atZero: number; unit?: number },
+): (pressure: number) => number {
   return (pressure) => (pressure === 0 ? atZero : logistic(intercept + slope * Math.log10(pressure * unit)));
 }
 

@@ -6,7 +6,12 @@ import { type Preview, previewGrid } from '../raster/preview.js';
 
 const PREVIEW_SIDE = 280;
 
-export const SavedSummary = z.object({ cells: z.number(), weight: z.number(), weightedSum: z.number(), preview: z.base64() });
+export const SavedSummary = z.object({
+  cells: z.number(),
+  weight: z.number(),
+  weightedSum: z.number(),
+  preview: z.base64(),
+});
 type SavedSummary = z.infer<typeof SavedSummary>;
 
 /** Returns the count and the sum of the valid cells, having turned NaN into nodata. */
@@ -85,7 +90,8 @@ export class MapSummary {
   }
 
   private previewOf({ row, rows }: Window): Float64Array {
-    const cellsAbove = (limit: number): number => this.sampledRows.filter((each) => each < limit).length * this.preview.columns;
+    const cellsAbove = (limit: number): number =>
+      this.sampledRows.filter((each) => each < limit).length * this.preview.columns;
     return this.preview.values.subarray(cellsAbove(row), cellsAbove(row + rows));
   }
 }

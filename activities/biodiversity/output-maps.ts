@@ -33,7 +33,12 @@ export function msaMaps({ args }: Call, name: string, ...suffixes: string[]): Ou
 
 /** An input as the calculation used it: on the working grid, in its own type. */
 export function finalInputMap({ args }: Call, name: string, input: Input, quantity: string): OutputMap {
-  return { path: args.sideOutput(name, '_finalinput'), cellType: input.raster.cellType, nodata: input.nodata, quantity };
+  return {
+    path: args.sideOutput(name, '_finalinput'),
+    cellType: input.raster.cellType,
+    nodata: input.nodata,
+    quantity,
+  };
 }
 
 /** An intermediate raster of zeros and ones, for `SaveTmpData`. */

@@ -26,17 +26,26 @@ export function sectionTitle(call: Call, path: string): string {
 function pictureOf({ path, quantity, summary }: WrittenMap): Html {
   const { mean, validCells, preview } = summary;
   const cells = countOf(validCells, 'cell');
-  const note = quantity && mean !== undefined ? `Area-weighted mean ${quantity} ${formatFigure(mean)}, over ${cells}` : `${cells} with a value`;
+  const note =
+    quantity && mean !== undefined
+      ? `Area-weighted mean ${quantity} ${formatFigure(mean)}, over ${cells}`
+      : `${cells} with a value`;
   return mapOf({ title: basename(path), note, ...preview, range: quantity === MSA ? [0, 1] : undefined });
 }
 
 /** Shows each map with its mean. */
 export function reportMaps(call: Call, maps: WrittenMap[]): StepOutput {
-  const facts = ({ quantity, summary }: WrittenMap): object => ({ validCells: summary.validCells, mean: quantity && summary.mean });
+  const facts = ({ quantity, summary }: WrittenMap): object => ({
+    validCells: summary.validCells,
+    mean: quantity && summary.mean,
+  });
   const headlines = maps.filter(({ headline }) => headline);
   return {
     result: { maps: Object.fromEntries(maps.map((map) => [shortName(call, map.path), facts(map)])) },
-    figures: headlines.map(({ path, summary }) => ({ label: `Mean MSA, ${shortName(call, path)}`, value: summary.mean ?? 'no cells' })),
+    figures: headlines.map(({ path, summary }) => ({
+      label: `Mean MSA, ${shortName(call, path)}`,
+      value: summary.mean ?? 'no cells',
+    })),
     sections: maps.length > 0 ? [sectionOf(sectionTitle(call, maps[0].path), gridOf(maps.map(pictureOf)))] : [],
   };
 }

@@ -36,7 +36,13 @@ function resumePart(context: StepContext, part: Window, targets: Target[]): bool
   return true;
 }
 
-async function writePart(context: StepContext, grid: WorkingGrid, part: Window, targets: Target[], calculate: BandCalculation): Promise<void> {
+async function writePart(
+  context: StepContext,
+  grid: WorkingGrid,
+  part: Window,
+  targets: Target[],
+  calculate: BandCalculation,
+): Promise<void> {
   const writers = targets.map((target) => new PartWriter(partPath(context, part, target), target.layout));
   try {
     for await (const band of Band.over(grid, context, 'writing maps', part)) {
@@ -54,18 +60,34 @@ async function writePart(context: StepContext, grid: WorkingGrid, part: Window, 
 }
 
 /** Stages the maps, and returns their part of the report. */
-export async function writeMaps(call: Call, grid: WorkingGrid, outputs: OutputMap[], calculate: BandCalculation): Promise<StepOutput> {
+export async function writeMaps(
+  call: Call,
+  grid: WorkingGrid,
+  outputs: OutputMap[],
+  calculate: BandCalculation,
+): Promise<StepOutput> {
   const { context } = call;
   const targets = outputs.flatMap(({ path, ...output }, index): Target[] => {
     if (path === undefined) return [];
-    const layout = { grid, crs: WGS84, cellType: output.cellType, nodata: output.nodata, compression: 'deflate' } as const;
+    const layout = {
+      grid,
+      crs: WGS84,
+      cellType: output.cellType,
+      nodata: output.nodata,
+      compression: 'deflate',
+    } as const;
     return [{ ...output, path, index, layout, summary: new MapSummary(grid, output.nodata) }];
   });
   const parts = checkpointParts(grid);
   for (const part of parts) {
     if (resumePart(context, part, targets)) continue;
     await writePart(context, grid, part, targets, calculate);
-    if (part !== parts.at(-1)) saveState(context, partName(part), targets.map(({ summary }) => summary.save(part)));
+    if (part !== parts.at(-1))
+      saveState(
+        context,
+        partName(part),
+        targets.map(({ summary }) => summary.save(part)),
+      );
   }
   for (const target of targets) {
     const paths = parts.map((part) => partPath(context, part, target));

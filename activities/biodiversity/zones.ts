@@ -24,7 +24,8 @@ export class Regions {
     readonly input: Input,
     args: Arguments,
   ) {
-    const codes = (name: string): Set<number> | undefined => (args.isGiven(name) ? new Set(args.codes(name)) : undefined);
+    const codes = (name: string): Set<number> | undefined =>
+      args.isGiven(name) ? new Set(args.codes(name)) : undefined;
     this.only = codes('RegionFilter');
     this.without = codes('RegionExcludeFilter') ?? new Set();
   }
@@ -42,12 +43,21 @@ export class Regions {
   }
 
   private keeps(code: number): boolean {
-    return code !== this.input.nodata && !Number.isNaN(code) && (this.only?.has(code) ?? true) && !this.without.has(code);
+    return (
+      code !== this.input.nodata && !Number.isNaN(code) && (this.only?.has(code) ?? true) && !this.without.has(code)
+    );
   }
 }
 
 /** NaN, which a float raster may have as a code, becomes null in JSON. */
-const SavedRow = z.tuple([z.number(), z.number().nullable().transform((code) => code ?? NaN), z.number()]);
+const SavedRow = z.tuple([
+  z.number(),
+  z
+    .number()
+    .nullable()
+    .transform((code) => code ?? NaN),
+  z.number(),
+]);
 export type ZoneRow = [region: number, code: number, sum: number];
 
 /** Sums by region and code. */
@@ -56,7 +66,7 @@ export class ZoneSums {
 
   /** An amount that is NaN counts as 0. Without `codes`, every code is 0. */
   add(regions: Float64Array, amounts: Float32Array, codes?: Cells): void {
-    for (let at = 0; at < regions.length; ) {
+    for (let at = 0; at < regions.length;) {
       const region = regions[at];
       const code = codes ? codes[at] : 0;
       let sum = 0;
@@ -82,14 +92,20 @@ export class ZoneSums {
 }
 
 /** Passes over the grid, on from the last checkpoint, while `addBand` adds to `sums`. */
-export async function sumZones({ context }: Call, grid: WorkingGrid, sums: ZoneSums[], addBand: (band: Band) => Promise<void>): Promise<void> {
+export async function sumZones(
+  { context }: Call,
+  grid: WorkingGrid,
+  sums: ZoneSums[],
+  addBand: (band: Band) => Promise<void>,
+): Promise<void> {
   const saved = loadState(context, 'zones', z.object({ nextRow: z.number(), sums: z.array(z.array(SavedRow)) }));
   saved?.sums.forEach((rows, at) => rows.forEach((row) => sums[at].addTo(...row)));
   for (const part of checkpointParts(grid)) {
     const nextRow = part.row + part.rows;
     const row = Math.max(part.row, saved?.nextRow ?? 0);
     if (row >= nextRow) continue;
-    for await (const band of Band.over(grid, context, 'summing by region', { ...part, row, rows: nextRow - row })) await addBand(band);
+    for await (const band of Band.over(grid, context, 'summing by region', { ...part, row, rows: nextRow - row }))
+      await addBand(band);
     if (nextRow < grid.rows) saveState(context, 'zones', { nextRow, sums: sums.map((each) => each.rows(() => true)) });
   }
 }
@@ -98,12 +114,19 @@ const MOST_REPORTED_ROWS = 300;
 
 /** A table of at most a few hundred rows, whose first `codeColumns` columns are codes and not amounts. */
 export function zoneTable(headings: string[], rows: (number | string)[][], codeColumns = 1): Html {
-  const shown = rows.slice(0, MOST_REPORTED_ROWS).map((row) => row.map((cell, column) => (column < codeColumns ? String(cell) : cell)));
+  const shown = rows
+    .slice(0, MOST_REPORTED_ROWS)
+    .map((row) => row.map((cell, column) => (column < codeColumns ? String(cell) : cell)));
   return markup`${tableOf(headings, shown)}${rows.length > shown.length && markup`<p>The first ${shown.length} of ${rows.length} rows.</p>`}`;
 }
 
 /** Stages `region;area`, or `region;<codeHeading>;area`, unless the path is NONE. Returns the table for the report. */
-export function writeZoneCsv(call: Call, path: string | undefined, rows: ZoneRow[], codeHeading?: string): Html | undefined {
+export function writeZoneCsv(
+  call: Call,
+  path: string | undefined,
+  rows: ZoneRow[],
+  codeHeading?: string,
+): Html | undefined {
   if (path === undefined) return undefined;
   const headings = codeHeading ? ['region', codeHeading, 'area'] : ['region', 'area'];
   const body = codeHeading ? rows : rows.map(([region, , sum]) => [region, sum]);

@@ -9,8 +9,6 @@ export interface Preview {
   rows: number;
 }
 
-
-
 /** The same area in few enough cells for a report. */
 export function previewGrid(grid: Grid, longestSide = 400): Grid {
   const step = Math.max(1, grid.columns / longestSide, grid.rows / longestSide);

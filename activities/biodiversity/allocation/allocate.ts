@@ -34,7 +34,9 @@ async function prepareNoise({ context }: Call, inputs: AllocationInputs): Promis
   const sets = inputs.claimants.map(() => new DistinctValues());
   for await (const band of Band.over(inputs.grid, context, 'sizing the noise')) {
     const suitabilities = await readSuitabilities(band, inputs);
-    sets.forEach((set, index) => set.add(suitabilities[index], Math.fround(inputs.claimants[index].suitability.nodata)));
+    sets.forEach((set, index) =>
+      set.add(suitabilities[index], Math.fround(inputs.claimants[index].suitability.nodata)),
+    );
   }
   const gaps = sets.map((set) => set.smallestGap());
   saveState(context, 'gaps', gaps);
@@ -62,16 +64,28 @@ async function sortCellsByRegion(call: Call, inputs: AllocationInputs): Promise<
   for await (const band of Band.over(inputs.grid, call.context, 'gathering regions')) {
     const [suitabilities, areas] = [await readSuitabilities(band, inputs), await readAreas(band, call, inputs)];
     noise?.addTo(suitabilities, band.array('float64') as Float64Array);
-    const groups = groupByRegion(await inputs.regions.read(band), await band.read(inputs.notAllocatable), inputs.claims);
+    const groups = groupByRegion(
+      await inputs.regions.read(band),
+      await band.read(inputs.notAllocatable),
+      inputs.claims,
+    );
     for (const [region, group] of groups) cells.append(region, group, band.window, areas, suitabilities);
   }
   return cells;
 }
 
 /** A cell's choice is its claimant's place in the order of priority, from 1. */
-async function allocateRegion(call: Call, inputs: AllocationInputs, cells: RegionCells, region: number): Promise<{ choices: Uint8Array; outcomes: Outcome[] }> {
+async function allocateRegion(
+  call: Call,
+  inputs: AllocationInputs,
+  cells: RegionCells,
+  region: number,
+): Promise<{ choices: Uint8Array; outcomes: Outcome[] }> {
   const { context } = call;
-  const [savedChoices, savedOutcomes] = [context.loadCheckpoint(`choices_${region}`), loadState(context, `outcomes_${region}`, z.array(Outcome))];
+  const [savedChoices, savedOutcomes] = [
+    context.loadCheckpoint(`choices_${region}`),
+    loadState(context, `outcomes_${region}`, z.array(Outcome)),
+  ];
   if (savedChoices && savedOutcomes) return { choices: inflateSync(savedChoices), outcomes: savedOutcomes };
   const areas = cells.readField(region, FIELD.area);
   const choices = new Uint8Array(areas.length);
@@ -81,7 +95,12 @@ async function allocateRegion(call: Call, inputs: AllocationInputs, cells: Regio
     const claimKm2 = inputs.claims.get(region)?.get(code);
     if (claimKm2 === undefined) continue;
     const suitability = cells.readField(region, FIELD.firstSuitability + index);
-    const { km2, exhausted } = chooseCells(choices, areas, { choice: index + 1, claimKm2, suitability, singlePrecision });
+    const { km2, exhausted } = chooseCells(choices, areas, {
+      choice: index + 1,
+      claimKm2,
+      suitability,
+      singlePrecision,
+    });
     outcomes.push({ region, name, claimKm2, allocatedKm2: km2, unmet: exhausted && km2 < claimKm2 });
     await context.pause();
   }
@@ -92,7 +111,10 @@ async function allocateRegion(call: Call, inputs: AllocationInputs, cells: Regio
   return { choices, outcomes };
 }
 
-export async function allocate(call: Call, inputs: AllocationInputs): Promise<{ choices: ChoiceGrid; outcomes: Outcome[] }> {
+export async function allocate(
+  call: Call,
+  inputs: AllocationInputs,
+): Promise<{ choices: ChoiceGrid; outcomes: Outcome[] }> {
   const cells = await sortCellsByRegion(call, inputs);
   const choices = call.own(new ChoiceGrid(join(call.context.scratchFolder(), 'choices'), inputs.grid));
   const outcomes: Outcome[] = [];

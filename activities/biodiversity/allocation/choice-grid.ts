@@ -23,7 +23,8 @@ export class ChoiceGrid implements Disposable {
       while (end < choices.length && positionOf(end) < start + buffer.length) end++;
       const stretch = readBytes(this.descriptor, start, buffer.subarray(0, positionOf(end - 1) - start + 1));
       for (let cell = first; cell < end; cell++) stretch[positionOf(cell) - start] = choices[cell];
-      for (let done = 0; done < stretch.length; ) done += writeSync(this.descriptor, stretch, done, stretch.length - done, start + done);
+      for (let done = 0; done < stretch.length;)
+        done += writeSync(this.descriptor, stretch, done, stretch.length - done, start + done);
     }
   }
 

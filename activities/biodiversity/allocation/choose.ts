@@ -43,7 +43,11 @@ export interface Demand {
 }
 
 /** Takes the most suitable free cells while their area stays within the claim. `exhausted` means that it took all. */
-export function chooseCells(choices: Uint8Array, areas: Float32Array, demand: Demand): { km2: number; exhausted: boolean } {
+export function chooseCells(
+  choices: Uint8Array,
+  areas: Float32Array,
+  demand: Demand,
+): { km2: number; exhausted: boolean } {
   const { choice, singlePrecision } = demand;
   const claim = singlePrecision ? Math.fround(demand.claimKm2) : demand.claimKm2;
   let running = 0;

@@ -18,7 +18,8 @@ function readRenamings(source: SourceFile): Map<string, string> {
   const heading = table.rows.findIndex(({ cells }) => cells[1]);
   return new Map(
     table.rows.slice(heading + 1).map((row) => {
-      if (!row.cells[0] || !row.cells[1]) throw new UserError('bad-table', 'the row needs two class names', source.span(row.line));
+      if (!row.cells[0] || !row.cells[1])
+        throw new UserError('bad-table', 'the row needs two class names', source.span(row.line));
       return [row.cells[0], row.cells[1]];
     }),
   );
@@ -27,14 +28,20 @@ function readRenamings(source: SourceFile): Map<string, string> {
 /** The heading is the row that has most of the three fields. */
 function findFields(table: Table, args: Arguments): { top: number; columns: number[] } {
   const fields = FIELD_PARAMETERS.map((parameter) => args.text(parameter));
-  const columnsIn = (cells: string[]): number[] => fields.map((field) => cells.findIndex((cell) => cell.toLowerCase() === field.toLowerCase()));
+  const columnsIn = (cells: string[]): number[] =>
+    fields.map((field) => cells.findIndex((cell) => cell.toLowerCase() === field.toLowerCase()));
   const found = table.rows.slice(0, 50).map(({ cells }) => columnsIn(cells).filter((column) => column >= 0).length);
   const top = Math.max(0, found.indexOf(Math.max(...found)));
   const { cells = [], line = 1 } = table.rows.at(top) ?? {};
   const columns = columnsIn(cells);
   const missing = fields[columns.indexOf(-1)];
   if (missing === undefined) return { top, columns };
-  throw new UserError('bad-table', `the claims have no column ${missing}`, table.source.span(line), didYouMean(missing, cells));
+  throw new UserError(
+    'bad-table',
+    `the claims have no column ${missing}`,
+    table.source.span(line),
+    didYouMean(missing, cells),
+  );
 }
 
 function readMultipliers(args: Arguments, classes: LanduseClasses): Map<number, number> {
@@ -49,7 +56,10 @@ export function readClaims({ args, context }: Call, classes: LanduseClasses, pri
   const renamings = args.isGiven('claimLookup') ? readRenamings(args.textFile('claimLookup')) : undefined;
   const multipliers = readMultipliers(args, classes);
   const table = readTable(args.textFile('ClaimFileName'));
-  const { top, columns: [nameColumn, regionColumn, areaColumn] } = findFields(table, args);
+  const {
+    top,
+    columns: [nameColumn, regionColumn, areaColumn],
+  } = findFields(table, args);
   const claims: Claims = new Map();
   const unknownNames = new Set<string>();
   let repeats = 0;
@@ -59,7 +69,10 @@ export function readClaims({ args, context }: Call, classes: LanduseClasses, pri
     const code = classes.codeOf(name);
     if (code === undefined && !unknownNames.has(name)) {
       unknownNames.add(name);
-      const message = [`"${name}" is not among the LanduseNames, so its claims are left out`, classes.suggestName(name)];
+      const message = [
+        `"${name}" is not among the LanduseNames, so its claims are left out`,
+        classes.suggestName(name),
+      ];
       context.notice('unknown-class', message.filter(Boolean).join('; '), table.span(row, nameColumn));
     }
     if (code === undefined || !priorities.includes(code)) continue;
@@ -71,6 +84,7 @@ export function readClaims({ args, context }: Call, classes: LanduseClasses, pri
     }
     claims.set(region, byCode.set(code, km2 + (renamings ? (byCode.get(code) ?? 0) : 0)));
   }
-  for (const byCode of claims.values()) for (const [code, km2] of byCode) byCode.set(code, km2 * (multipliers.get(code) ?? 1));
+  for (const byCode of claims.values())
+    for (const [code, km2] of byCode) byCode.set(code, km2 * (multipliers.get(code) ?? 1));
   return claims;
 }

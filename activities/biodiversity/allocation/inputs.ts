@@ -39,7 +39,12 @@ async function openClaimants(call: Call, classes: LanduseClasses, priorities: nu
   for (const code of priorities) {
     const [name, path] = [classes.nameOf(code), paths[codes.indexOf(code)]];
     if (path !== undefined) claimants.push({ code, name, suitability: await call.input('SuitRasterNames', path) });
-    else context.notice('no-suitability', `${name} has no suitability raster, so it is not allocated`, args.sourceOf('SuitRasterCodes'));
+    else
+      context.notice(
+        'no-suitability',
+        `${name} has no suitability raster, so it is not allocated`,
+        args.sourceOf('SuitRasterCodes'),
+      );
   }
   return claimants;
 }
@@ -72,7 +77,10 @@ export async function readAreas(band: Band, call: Call, { cellAreas }: Allocatio
 }
 
 /** Of each claimant, reduced in protected areas. As in GLOBIO, a nodata value is used as a number. */
-export async function readSuitabilities(band: Band, { claimants, protection }: AllocationInputs): Promise<Float32Array[]> {
+export async function readSuitabilities(
+  band: Band,
+  { claimants, protection }: AllocationInputs,
+): Promise<Float32Array[]> {
   const factors = protection && band.valuesOf(await band.read(protection), NaN);
   return Promise.all(
     claimants.map(async ({ suitability }) => {

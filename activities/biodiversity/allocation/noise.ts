@@ -11,7 +11,8 @@ export const rankOfBits = (bits: number): number => (bits >= SIGN ? ~bits : bits
 
 const bitsOfRank = (rank: number): number => (rank >= SIGN ? rank - SIGN : ~rank >>> 0);
 
-export const bitsOf = (values: Float32Array): Uint32Array => new Uint32Array(values.buffer, values.byteOffset, values.length);
+export const bitsOf = (values: Float32Array): Uint32Array =>
+  new Uint32Array(values.buffer, values.byteOffset, values.length);
 
 const PAGE_BITS = 16;
 

@@ -23,7 +23,13 @@ export class RegionCells {
   }
 
   /** `cells` index the band's arrays, in ascending order. */
-  append(region: number, cells: number[], { row, columns }: Window, areas: Float32Array, suitabilities: Float32Array[]): void {
+  append(
+    region: number,
+    cells: number[],
+    { row, columns }: Window,
+    areas: Float32Array,
+    suitabilities: Float32Array[],
+  ): void {
     const records = new Float32Array(cells.length * this.fields);
     let end = 0;
     for (const cell of cells) {
@@ -46,7 +52,10 @@ export class RegionCells {
     try {
       for (let first = 0; first < values.length; first += RECORDS_A_READ) {
         const count = Math.min(RECORDS_A_READ, values.length - first);
-        const records = cellsOf('float32', readBytes(descriptor, first * recordBytes, buffer.subarray(0, count * recordBytes)));
+        const records = cellsOf(
+          'float32',
+          readBytes(descriptor, first * recordBytes, buffer.subarray(0, count * recordBytes)),
+        );
         for (let at = 0; at < count; at++) values[first + at] = records[at * this.fields + field];
       }
     } finally {

@@ -33,7 +33,12 @@ class Comparison {
   /** Of the differences above 0; null when there are none. */
   get statistics(): Record<'min' | 'max' | 'mean' | 'std', number | null> {
     if (this.different === 0) return { min: null, max: null, mean: null, std: null };
-    return { min: this.lowest, max: this.highest, mean: this.mean, std: Math.sqrt(this.squaredDeviations / this.different) };
+    return {
+      min: this.lowest,
+      max: this.highest,
+      mean: this.mean,
+      std: Math.sqrt(this.squaredDeviations / this.different),
+    };
   }
 
   /** Welford's method, which keeps its precision over billions of cells. */
@@ -52,7 +57,9 @@ function isSameGrid(a: Grid, b: Grid): boolean {
 }
 
 function describeGrid(grid: Grid): string {
-  return `${grid.columns} by ${grid.rows} cells over ${boundsOf(grid).map((edge) => Number(edge.toFixed(8))).join(',')}`;
+  return `${grid.columns} by ${grid.rows} cells over ${boundsOf(grid)
+    .map((edge) => Number(edge.toFixed(8)))
+    .join(',')}`;
 }
 
 /** Reports how two rasters on one grid differ. Differences do not fail the run. */
@@ -66,7 +73,11 @@ export const compareRasters: Calculation = async (call) => {
   const [inputNodata, referenceNodata] = [nodataOf(input), nodataOf(reference)];
   const comparison = new Comparison();
   for (const band of rowBands(input.grid)) {
-    context.progress({ message: `comparing, row ${band.row + 1} of ${input.grid.rows}`, done: band.row, total: input.grid.rows });
+    context.progress({
+      message: `comparing, row ${band.row + 1} of ${input.grid.rows}`,
+      done: band.row,
+      total: input.grid.rows,
+    });
     comparison.add(await input.read(band), inputNodata, await reference.read(band), referenceNodata);
     await context.pause();
   }
@@ -87,6 +98,8 @@ export const compareRasters: Calculation = async (call) => {
   return {
     result: { nodataDiffers, masksDiffer, inputValues, referenceValues, different, ...statistics },
     figures: [{ label: `Cells that differ, ${shortName(call, input.path)}`, value: different }],
-    sections: [sectionOf(sectionTitle(call, input.path), tableOf([`Against ${shortName(call, reference.path)}`, ''], facts))],
+    sections: [
+      sectionOf(sectionTitle(call, input.path), tableOf([`Against ${shortName(call, reference.path)}`, ''], facts)),
+    ],
   };
 };

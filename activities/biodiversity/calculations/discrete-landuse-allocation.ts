@@ -21,7 +21,11 @@ const NODATA = 0;
 function coverAsByte(code: number, { raster, nodata, source }: Input): number {
   if ((code & 0xff) === code) return code;
   if (code === nodata || Number.isNaN(code)) return NODATA;
-  throw new UserError('bad-raster', `${displayPath(raster.path)} has the code ${code}, but the output holds only 0 to 255`, source);
+  throw new UserError(
+    'bad-raster',
+    `${displayPath(raster.path)} has the code ${code}, but the output holds only 0 to 255`,
+    source,
+  );
 }
 
 /** The allocated classes, and what takes the place of the cells that none took. */
@@ -31,7 +35,10 @@ function landuseReader(inputs: AllocationInputs, choices: ChoiceGrid): (band: Ba
   return async (band) => {
     const result = choices.read(band.window, band.bytes());
     const [regions, notAllocatable] = [await inputs.regions.read(band), await band.read(inputs.notAllocatable)];
-    const [replaced, cover] = [replacedCodes.apply(await band.read(inputs.landuse), band.bytes()), await band.read(inputs.landcover)];
+    const [replaced, cover] = [
+      replacedCodes.apply(await band.read(inputs.landuse), band.bytes()),
+      await band.read(inputs.landcover),
+    ];
     for (let at = 0; at < result.length; at++) {
       if (result[at] !== 0) result[at] = claimants[result[at] - 1].code;
       else if (regions[at] === NO_REGION && notAllocatable[at] !== NOT_ALLOCATABLE) result[at] = undefinedCode;
@@ -41,8 +48,14 @@ function landuseReader(inputs: AllocationInputs, choices: ChoiceGrid): (band: Ba
   };
 }
 
-async function writeAreaTables(call: Call, inputs: AllocationInputs, readLanduse: (band: Band) => Promise<Uint8Array>): Promise<Content> {
-  const paths = ['OutRegionAreasFileName', 'OutRegionLandcoverAreasFileName', 'OutRegionLanduseAreasFileName'].map((name) => call.args.optionalPath(name));
+async function writeAreaTables(
+  call: Call,
+  inputs: AllocationInputs,
+  readLanduse: (band: Band) => Promise<Uint8Array>,
+): Promise<Content> {
+  const paths = ['OutRegionAreasFileName', 'OutRegionLandcoverAreasFileName', 'OutRegionLanduseAreasFileName'].map(
+    (name) => call.args.optionalPath(name),
+  );
   if (paths.every((path) => path === undefined)) return undefined;
   const [total, byCover, byLanduse] = [new ZoneSums(), new ZoneSums(), new ZoneSums()];
   await sumZones(call, inputs.grid, [total, byCover, byLanduse], async (band) => {
@@ -53,7 +66,9 @@ async function writeAreaTables(call: Call, inputs: AllocationInputs, readLanduse
     byLanduse.add(regions, band.cellAreas(call.fixKnownDefects), await readLanduse(band));
   });
   const hasClaims = (region: number): boolean => inputs.claims.has(region);
-  const outside = byLanduse.rows((region) => region === NO_REGION).map(([, code, km2]): ZoneRow => [inputs.regions.input.nodata, code, km2]);
+  const outside = byLanduse
+    .rows((region) => region === NO_REGION)
+    .map(([, code, km2]): ZoneRow => [inputs.regions.input.nodata, code, km2]);
   return [
     writeZoneCsv(call, paths[0], total.rows(hasClaims)),
     writeZoneCsv(call, paths[1], byCover.rows(hasClaims), 'landcover'),
@@ -63,10 +78,14 @@ async function writeAreaTables(call: Call, inputs: AllocationInputs, readLanduse
 
 function warnOfShortfalls({ context, args }: Call, outcomes: Outcome[]): void {
   const source = args.sourceOf('ClaimFileName');
-  if (outcomes.length === 0) context.warn('no-claims', 'no region in the extent has a claim, so nothing is allocated', source);
+  if (outcomes.length === 0)
+    context.warn('no-claims', 'no region in the extent has a claim, so nothing is allocated', source);
   const shortfalls = outcomes
     .filter(({ unmet }) => unmet)
-    .map(({ region, name, claimKm2, allocatedKm2 }) => `region ${region} has room for ${formatFigure(allocatedKm2)} of the ${formatFigure(claimKm2)} km² of ${name}`);
+    .map(
+      ({ region, name, claimKm2, allocatedKm2 }) =>
+        `region ${region} has room for ${formatFigure(allocatedKm2)} of the ${formatFigure(claimKm2)} km² of ${name}`,
+    );
   for (const shortfall of shortfalls) context.log.info(shortfall);
   if (shortfalls.length === 0) return;
   const others = shortfalls.length > 1 ? `, and ${countOf(shortfalls.length - 1, 'more claim')} cannot be met` : '';
@@ -80,11 +99,23 @@ export const discreteLanduseAllocation: Calculation = async (call) => {
   const { choices, outcomes } = await allocate(call, inputs);
   warnOfShortfalls(call, outcomes);
   const readLanduse = landuseReader(inputs, choices);
-  const outputs = [classMap(path, 'uint8', NODATA), classMap(call.intermediatePath(OUTPUT, 'priority'), 'uint8', NODATA)];
-  const { result, sections = [] } = await writeMaps(call, inputs.grid, outputs, async (band) => [await readLanduse(band), choices.read(band.window, band.bytes())]);
+  const outputs = [
+    classMap(path, 'uint8', NODATA),
+    classMap(call.intermediatePath(OUTPUT, 'priority'), 'uint8', NODATA),
+  ];
+  const { result, sections = [] } = await writeMaps(call, inputs.grid, outputs, async (band) => [
+    await readLanduse(band),
+    choices.read(band.window, band.bytes()),
+  ]);
   const claimsTable = zoneTable(
     ['Region', 'Class', 'Claimed km²', 'Allocated km²', ''],
-    outcomes.map(({ region, name, claimKm2, allocatedKm2, unmet }) => [region, name, claimKm2, allocatedKm2, unmet ? 'no room left' : '']),
+    outcomes.map(({ region, name, claimKm2, allocatedKm2, unmet }) => [
+      region,
+      name,
+      claimKm2,
+      allocatedKm2,
+      unmet ? 'no room left' : '',
+    ]),
   );
   const areaTables = await writeAreaTables(call, inputs, readLanduse);
   const allocatedKm2 = outcomes.reduce((sum, outcome) => sum + outcome.allocatedKm2, 0);

@@ -14,7 +14,11 @@ export const humanEncroachmentMsaV2b: Calculation = async (call) => {
   const weight = args.weight('HUMANENC_WeightFactor');
   const excludedCodes = CodeTable.marking(args.codes('HUMANENC_LandcoverExlCodes'));
   const waterCodes = readWaterLookup(args.textFile('WaterLookupFile'), call.context);
-  const [landuse, distance, tropics] = [await call.input('Landuse'), await call.input('SettlementDistance'), await call.input('TropBiome')];
+  const [landuse, distance, tropics] = [
+    await call.input('Landuse'),
+    await call.input('SettlementDistance'),
+    await call.input('TropBiome'),
+  ];
   const nonTropicalCodes = CodeTable.marking([0, tropics.nodata, NaN]);
   const outputs = [
     ...msaMaps(call, OUTPUT, '_wbvert'),

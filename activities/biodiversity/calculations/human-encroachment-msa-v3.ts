@@ -14,9 +14,13 @@ const quadratic = ([constant, linear, square]: number[], x: number): number => c
 /** The MSA under hunting of mammals and birds, which each count for a sixth of all species. */
 export const humanEncroachmentMsaV3: Calculation = async (call) => {
   const { args } = call;
-  const [mammals, birds] = ['MammalRegressionCoefficients', 'BirdRegressionCoefficients'].map((name) => args.coefficients(name, 3));
+  const [mammals, birds] = ['MammalRegressionCoefficients', 'BirdRegressionCoefficients'].map((name) =>
+    args.coefficients(name, 3),
+  );
   const hunted = (km: number): number =>
-    km > 0 ? clampToUnit(quadratic(mammals, Math.log10(km))) + Math.min(1, Math.exp(quadratic(birds, Math.log(km)))) : 0;
+    km > 0
+      ? clampToUnit(quadratic(mammals, Math.log10(km))) + Math.min(1, Math.exp(quadratic(birds, Math.log(km))))
+      : 0;
   const given = await call.optionalInput('SettlementDistance');
   const { grid, read } = given
     ? { grid: call.workingGrid(), read: (band: Band) => band.values(given) }

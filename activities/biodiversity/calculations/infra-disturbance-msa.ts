@@ -16,20 +16,36 @@ function keepNearer(nearest: Float32Array, other: Float32Array): void {
 /** The MSA of warm-blooded vertebrates by the distance to roads, mines and the like. */
 export const infraDisturbanceMsa: Calculation = async (call) => {
   const { args } = call;
-  const response = logResponse(args.coefficients('INFRADIST_WbVertRegressionCoefficients', 2), { atZero: 0, unit: METRES_PER_KM });
+  const response = logResponse(args.coefficients('INFRADIST_WbVertRegressionCoefficients', 2), {
+    atZero: 0,
+    unit: METRES_PER_KM,
+  });
   const weight = args.weight('INFRADIST_WeightFactor');
   const excludedCodes = CodeTable.marking(args.codes('INFRADIST_LandcoverExclCodes'));
   const landuse = await call.input('Landuse');
-  const [distances, infrastructures] = [await call.inputList('InfraDistances'), await call.inputList('Infrastructures')];
-  if (distances.length + infrastructures.length === 0) throw args.refuse('InfraDistances', 'and Infrastructures cannot both be NONE');
-  const outputs = [...msaMaps(call, OUTPUT, '_wbvert'), floatMap(call.intermediatePath(OUTPUT, 'distance'), 'distance in km')];
+  const [distances, infrastructures] = [
+    await call.inputList('InfraDistances'),
+    await call.inputList('Infrastructures'),
+  ];
+  if (distances.length + infrastructures.length === 0)
+    throw args.refuse('InfraDistances', 'and Infrastructures cannot both be NONE');
+  const outputs = [
+    ...msaMaps(call, OUTPUT, '_wbvert'),
+    floatMap(call.intermediatePath(OUTPUT, 'distance'), 'distance in km'),
+  ];
   const grid = call.workingGrid();
   // The least of the distances to each raster is the distance to all of them together.
   const field =
     infrastructures.length > 0 &&
-    (await DistanceField.to('infrastructure', call, grid, args.positive('INFRADIST_MaximumDistanceKM'), async (band, mark) => {
-      for (const each of infrastructures) mark(presence(await band.values(each), band.bytes()));
-    }));
+    (await DistanceField.to(
+      'infrastructure',
+      call,
+      grid,
+      args.positive('INFRADIST_MaximumDistanceKM'),
+      async (band, mark) => {
+        for (const each of infrastructures) mark(presence(await band.values(each), band.bytes()));
+      },
+    ));
   return writeMaps(call, grid, outputs, async (band) => {
     const nearest = field ? await field.read(band) : band.floats().fill(Infinity);
     for (const each of distances) keepNearer(nearest, await band.values(each));

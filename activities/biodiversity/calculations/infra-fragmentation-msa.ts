@@ -41,13 +41,18 @@ function withoutNaturalLoss(msa: Float32Array, naturalMsa: Float32Array): Float3
 /** The MSA of warm-blooded vertebrates by the size of the patch of nature they live in. */
 export const infraFragmentationMsa: Calculation = async (call) => {
   const { args } = call;
-  const response = logResponse(args.coefficients('INFRAG_WbVertRegressionCoefficients', 2), { atZero: 1, unit: HECTARES_PER_KM2 });
+  const response = logResponse(args.coefficients('INFRAG_WbVertRegressionCoefficients', 2), {
+    atZero: 1,
+    unit: HECTARES_PER_KM2,
+  });
   const weight = args.weight('INFRAG_WeightFactor');
   const waterCodes = readWaterLookup(args.textFile('WaterLookupFile'), call.context);
   const [roads, natural] = [await call.input('Roads'), await call.input('NaturalLanduse')];
   const grid = call.workingGrid();
   const landuse = await call.input('Landuse');
-  const naturalMsa = args.isGiven('NonnaturalFragmentationMSA') ? await call.input('NaturalFragmentationMSA') : undefined;
+  const naturalMsa = args.isGiven('NonnaturalFragmentationMSA')
+    ? await call.input('NaturalFragmentationMSA')
+    : undefined;
   const outputs = [
     ...msaMaps(call, OUTPUT, '_wbvert'),
     floatMap(call.intermediatePath(OUTPUT, 'patch_area'), 'patch area in km²'),

@@ -7,7 +7,9 @@ import { writeMaps } from '../write-maps.js';
 
 /** The MSA of each land use for warm-blooded vertebrates and for plants, and their mean. */
 export const landuseMsa: Calculation = async (call) => {
-  const lookups = ['LanduseMSALookup_WBvert', 'LanduseMSALookup_Plants'].map((name) => readMsaLookup(call.args.textFile(name), call.context));
+  const lookups = ['LanduseMSALookup_WBvert', 'LanduseMSALookup_Plants'].map((name) =>
+    readMsaLookup(call.args.textFile(name), call.context),
+  );
   const landuse = await call.input('Landuse');
   return writeMaps(call, call.workingGrid(), msaMaps(call, 'LanduseMSA', '_wbvert', '_plants'), async (band) => {
     const codes = await band.read(landuse);
@@ -26,7 +28,9 @@ function applyPivot(lookup: PivotLookup, landuse: Cells, biomes: Cells, into: Fl
 
 /** The same, with an MSA for each pair of land use and biome. */
 export const landuseBiomesMsa: Calculation = async (call) => {
-  const lookups = ['LanduseBiomesMSALookup_WBvert', 'LanduseBiomesMSALookup_Plants'].map((name) => readPivotLookup(call.args.textFile(name)));
+  const lookups = ['LanduseBiomesMSALookup_WBvert', 'LanduseBiomesMSALookup_Plants'].map((name) =>
+    readPivotLookup(call.args.textFile(name)),
+  );
   const [landuse, biomes] = [await call.input('Landuse'), await call.input('Biomes')];
   return writeMaps(call, call.workingGrid(), msaMaps(call, 'LanduseMSA', '_wbvert', '_plants'), async (band) => {
     const [landuseCodes, biomeCodes] = [await band.read(landuse), await band.read(biomes)];

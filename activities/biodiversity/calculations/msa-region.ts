@@ -19,7 +19,12 @@ async function openMsaLayers(call: Call): Promise<MsaLayer[]> {
   const layers: MsaLayer[] = [];
   for (const { input, output } of call.args.pairedPaths('MSARasterFileNames', 'OutRegionMSAAreasFileNames')) {
     if (output === undefined) continue;
-    layers.push({ input: await call.input('MSARasterFileNames', input), csvPath: output, weighted: new ZoneSums(), covered: new ZoneSums() });
+    layers.push({
+      input: await call.input('MSARasterFileNames', input),
+      csvPath: output,
+      weighted: new ZoneSums(),
+      covered: new ZoneSums(),
+    });
   }
   return layers;
 }
@@ -51,7 +56,8 @@ export const msaRegion: Calculation = async (call) => {
   });
 
   const rows = regionAreas.rows();
-  if (rows.length === 0) call.context.warn('no-regions', 'no region lies in the extent and passes the filters', regions.input.source);
+  if (rows.length === 0)
+    call.context.warn('no-regions', 'no region lies in the extent and passes the filters', regions.input.source);
   const means = msaLayers.map(({ weighted, covered }) => {
     const areas = covered.rows();
     return weighted.rows().map(([, , sum], at) => (areas[at][2] > 0 ? sum / areas[at][2] : ''));

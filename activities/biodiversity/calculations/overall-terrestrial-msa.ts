@@ -28,7 +28,11 @@ function classify(msa: Float32Array, topIncludesOne: boolean, classes: Cells, hi
 /** The mean of the MSA of vertebrates and of plants, in classes too, and multiplied by the cell area. */
 export const overallTerrestrialMsa: Calculation = async (call) => {
   const { args } = call;
-  const inputs = [await call.input('TerrestrialMSA_wbvert'), await call.input('TerrestrialMSA_plants'), await call.input('AreaRaster')];
+  const inputs = [
+    await call.input('TerrestrialMSA_wbvert'),
+    await call.input('TerrestrialMSA_plants'),
+    await call.input('AreaRaster'),
+  ];
   const grid = call.workingGrid();
   call.checkAreaInput(inputs[2], grid);
   const outputs = [

@@ -9,6 +9,8 @@ export function reclassInto(outputName: string): Calculation {
     const classes = readClassLookup(call.args.textFile('LanduseReclassLookup'), call.context);
     const landuse = await call.input('Landuse');
     const output = classMap(call.args.path(outputName), 'uint8', CLASS_NODATA);
-    return writeMaps(call, call.workingGrid(), [output], async (band) => [classes.apply(await band.read(landuse), band.bytes())]);
+    return writeMaps(call, call.workingGrid(), [output], async (band) => [
+      classes.apply(await band.read(landuse), band.bytes()),
+    ]);
   };
 }

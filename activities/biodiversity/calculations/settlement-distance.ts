@@ -9,7 +9,10 @@ const OUTPUT = 'SettlementDistance';
 
 /** The distance to the nearest rural settlement. */
 export const settlementDistance: Calculation = async (call) => {
-  const outputs = [floatMap(call.args.path(OUTPUT), 'distance in km', DEFAULT_NODATA.float32), intermediateMask(call, OUTPUT, 'settlements')];
+  const outputs = [
+    floatMap(call.args.path(OUTPUT), 'distance in km', DEFAULT_NODATA.float32),
+    intermediateMask(call, OUTPUT, 'settlements'),
+  ];
   const { grid, read } = await distanceToSettlements(call);
   const atSettlement = CodeTable.marking([0]);
   return writeMaps(call, grid, outputs, async (band) => {

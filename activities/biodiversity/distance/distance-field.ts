@@ -39,7 +39,13 @@ export class DistanceField {
   }
 
   /** `name` says what is marked, and must be unique within the call. */
-  static async to(name: string, call: Call, grid: WorkingGrid, maximumKm: number, marker: Marker): Promise<DistanceField> {
+  static async to(
+    name: string,
+    call: Call,
+    grid: WorkingGrid,
+    maximumKm: number,
+    marker: Marker,
+  ): Promise<DistanceField> {
     const marked = call.own(await MarkedCells.find(name, call.context, grid, marker));
     return new DistanceField(call.context, grid, marked, maximumKm);
   }
@@ -57,7 +63,10 @@ export class DistanceField {
       if (this.tileRow.firstRow !== firstRow) {
         this.tileRow.firstRow = firstRow;
         this.tileRow.km.fill(this.maximumKm);
-        await this.measure({ column: 0, row: firstRow, columns, rows: Math.min(TILE_SIDE, rows - firstRow) }, this.sources);
+        await this.measure(
+          { column: 0, row: firstRow, columns, rows: Math.min(TILE_SIDE, rows - firstRow) },
+          this.sources,
+        );
       }
       const start = (row - firstRow) * columns;
       distances.set(this.tileRow.km.subarray(start, start + columns), at * columns);
@@ -67,8 +76,13 @@ export class DistanceField {
 
   private async measure(stretch: Window, sources: SourceTile[]): Promise<void> {
     const ball = this.ellipsoid.ballAround(stretch);
-    const certainKm = sources.reduce((least, source) => Math.min(least, between(ball, source) + source.radius + ball.radius), this.maximumKm);
-    const near = sources.filter((source) => between(ball, source) - source.radius - ball.radius <= certainKm + SLACK_KM);
+    const certainKm = sources.reduce(
+      (least, source) => Math.min(least, between(ball, source) + source.radius + ball.radius),
+      this.maximumKm,
+    );
+    const near = sources.filter(
+      (source) => between(ball, source) - source.radius - ball.radius <= certainKm + SLACK_KM,
+    );
     if (near.length === 0) return;
     if (stretch.columns > TILE_SIDE) {
       const half = Math.ceil(stretch.columns / TILE_SIDE / 2) * TILE_SIDE;

@@ -33,7 +33,8 @@ export class Ellipsoid {
   constructor(private readonly grid: Grid) {
     const latitudes = Float64Array.from({ length: grid.rows }, (_, row) => centreY(grid, row) * RADIANS);
     const longitudes = Float64Array.from({ length: grid.columns }, (_, column) => centreX(grid, column) * RADIANS);
-    const normal = (latitude: number): number => EQUATORIAL_KM / Math.sqrt(1 - ECCENTRICITY_SQUARED * Math.sin(latitude) ** 2);
+    const normal = (latitude: number): number =>
+      EQUATORIAL_KM / Math.sqrt(1 - ECCENTRICITY_SQUARED * Math.sin(latitude) ** 2);
     this.fromAxis = latitudes.map((latitude) => normal(latitude) * Math.cos(latitude));
     this.heights = latitudes.map((latitude) => normal(latitude) * (1 - ECCENTRICITY_SQUARED) * Math.sin(latitude));
     this.cosines = longitudes.map(Math.cos);
@@ -61,7 +62,10 @@ export class Ellipsoid {
     if (chordKm === 0) return 0;
     if (chordKm > LONGEST_ARC_KM) {
       const latitude = Math.atan2(z, (1 - ECCENTRICITY_SQUARED) * Math.hypot(x, y)) / RADIANS;
-      return WGS84.Inverse(centreY(this.grid, row), centreX(this.grid, column), latitude, Math.atan2(y, x) / RADIANS).s12! / 1_000;
+      return (
+        WGS84.Inverse(centreY(this.grid, row), centreX(this.grid, column), latitude, Math.atan2(y, x) / RADIANS).s12! /
+        1_000
+      );
     }
     // The circle has the surface's curvature halfway, in the direction of the line.
     const climb = (z - this.heights[row]) / chordKm;

@@ -25,7 +25,13 @@ function setBits(marks: Uint8Array, rowInTile: number, tileRow: Uint8Array): voi
   }
 }
 
-async function writeMarks(path: string, name: string, context: StepContext, grid: WorkingGrid, marker: Marker): Promise<void> {
+async function writeMarks(
+  path: string,
+  name: string,
+  context: StepContext,
+  grid: WorkingGrid,
+  marker: Marker,
+): Promise<void> {
   const tileRow = new Uint8Array(tilesAcross(grid) * TILE_BYTES);
   const descriptor = openSync(path, 'w');
   try {
@@ -34,7 +40,8 @@ async function writeMarks(path: string, name: string, context: StepContext, grid
       await marker(band, (cells) => layers.push(cells));
       for (let at = 0; at < band.window.rows; at++) {
         const row = band.window.row + at;
-        for (const cells of layers) setBits(cells.subarray(at * grid.columns, (at + 1) * grid.columns), row % TILE_SIDE, tileRow);
+        for (const cells of layers)
+          setBits(cells.subarray(at * grid.columns, (at + 1) * grid.columns), row % TILE_SIDE, tileRow);
         if ((row + 1) % TILE_SIDE !== 0 && row + 1 < grid.rows) continue;
         appendBytes(descriptor, tileRow);
         tileRow.fill(0);
@@ -70,14 +77,20 @@ export class MarkedCells implements Disposable {
       renameSync(join(folder.path, 'bits'), path);
     }
     const marked = new MarkedCells(path, grid);
-    for (let tile = 0; tile < tiles; tile++) if (marked.load(tile).some((word) => word !== 0)) marked.occupiedTiles.push(tile);
+    for (let tile = 0; tile < tiles; tile++)
+      if (marked.load(tile).some((word) => word !== 0)) marked.occupiedTiles.push(tile);
     return marked;
   }
 
   windowOf(tile: number): Window {
     const across = tilesAcross(this.grid);
     const [column, row] = [(tile % across) * TILE_SIDE, Math.floor(tile / across) * TILE_SIDE];
-    return { column, row, columns: Math.min(TILE_SIDE, this.grid.columns - column), rows: Math.min(TILE_SIDE, this.grid.rows - row) };
+    return {
+      column,
+      row,
+      columns: Math.min(TILE_SIDE, this.grid.columns - column),
+      rows: Math.min(TILE_SIDE, this.grid.rows - row),
+    };
   }
 
   forEachIn(tile: number, visit: (column: number, row: number) => void): void {

@@ -12,10 +12,16 @@ export const SLACK_KM = 1e-6;
 function halves({ column, row, columns, rows }: Window): [Window, Window] {
   if (columns >= rows) {
     const half = columns >> 1;
-    return [{ column, row, columns: half, rows }, { column: column + half, row, columns: columns - half, rows }];
+    return [
+      { column, row, columns: half, rows },
+      { column: column + half, row, columns: columns - half, rows },
+    ];
   }
   const half = rows >> 1;
-  return [{ column, row, columns, rows: half }, { column, row: row + half, columns, rows: rows - half }];
+  return [
+    { column, row, columns, rows: half },
+    { column, row: row + half, columns, rows: rows - half },
+  ];
 }
 
 /** Rows of the grid that receive distances. */
@@ -55,7 +61,8 @@ export class NearestSearch {
     if (end === to) return;
     if (end - to <= 3 * FEWEST_POINTS || block.columns * block.rows <= FEWEST_CELLS) {
       for (let row = block.row; row < block.row + block.rows; row++) {
-        for (let column = block.column; column < block.column + block.columns; column++) this.measureCell(column, row, to, end);
+        for (let column = block.column; column < block.column + block.columns; column++)
+          this.measureCell(column, row, to, end);
       }
     } else for (const half of halves(block)) this.search(half, to, end);
   }

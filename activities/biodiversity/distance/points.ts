@@ -41,7 +41,8 @@ async function readPoints(path: string, visit: (x: number, y: number) => void, c
     const shapes = await openShp(stream);
     for (let next = await shapes.read(); !next.done; next = await shapes.read()) {
       const shape = next.value as typeof next.value | null;
-      const points = shape?.type === 'Point' ? [shape.coordinates] : shape?.type === 'MultiPoint' ? shape.coordinates : [];
+      const points =
+        shape?.type === 'Point' ? [shape.coordinates] : shape?.type === 'MultiPoint' ? shape.coordinates : [];
       for (const [x, y] of points) visit(x, y);
       context.signal.throwIfAborted();
     }
@@ -51,9 +52,16 @@ async function readPoints(path: string, visit: (x: number, y: number) => void, c
 }
 
 /** The columns that hold a point, by row. Looks in subfolders too. */
-export async function pointCells(folder: string, citedAt: SourceSpan, grid: Grid, context: StepContext): Promise<Map<number, number[]>> {
+export async function pointCells(
+  folder: string,
+  citedAt: SourceSpan,
+  grid: Grid,
+  context: StepContext,
+): Promise<Map<number, number[]>> {
   const columnsByRow = new Map<number, number[]>();
-  for (const path of listFiles(folder).filter((name) => /\.shp$/i.test(name)).map((name) => join(folder, name))) {
+  for (const path of listFiles(folder)
+    .filter((name) => /\.shp$/i.test(name))
+    .map((name) => join(folder, name))) {
     const transform = await unprojection(path, citedAt);
     const [xs, ys] = [new Float64Array(1), new Float64Array(1)];
     const visit = (x: number, y: number): void => {
@@ -67,7 +75,11 @@ export async function pointCells(folder: string, citedAt: SourceSpan, grid: Grid
       else context.notice('not-points', `${displayPath(path)} holds lines or areas, and is left out`, citedAt);
     } catch (error) {
       context.signal.throwIfAborted();
-      throw new UserError('bad-shapefile', `${displayPath(path)} cannot be read as a shapefile: ${messageOf(error)}`, citedAt);
+      throw new UserError(
+        'bad-shapefile',
+        `${displayPath(path)} cannot be read as a shapefile: ${messageOf(error)}`,
+        citedAt,
+      );
     }
   }
   return columnsByRow;

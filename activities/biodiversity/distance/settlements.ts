@@ -6,7 +6,9 @@ import { DistanceField } from './distance-field.js';
 import { pointCells } from './points.js';
 
 /** The distance in km to the settlements that are neither too near a city, nor too remote, nor beside built-up land. */
-export async function distanceToSettlements(call: Call): Promise<{ grid: WorkingGrid; read: (band: Band) => Promise<Float32Array> }> {
+export async function distanceToSettlements(
+  call: Call,
+): Promise<{ grid: WorkingGrid; read: (band: Band) => Promise<Float32Array> }> {
   const { args, context } = call;
   const [shortestMinutes, longestMinutes] = [args.number('MinimumTravelTimeMIN'), args.number('MaximumTravelTimeMIN')];
   const [bufferKm, maximumKm] = [args.number('LandcoverBufferDistanceKM'), args.positive('MaximumDistanceKM')];
@@ -23,11 +25,15 @@ export async function distanceToSettlements(call: Call): Promise<{ grid: Working
   );
   const settlements = await DistanceField.to('settlements', call, grid, maximumKm, async (band, mark) => {
     const { row, rows, columns } = band.window;
-    const cells = Array.from({ length: rows }, (_, at) => points.get(row + at)?.map((column) => at * columns + column) ?? []).flat();
+    const cells = Array.from(
+      { length: rows },
+      (_, at) => points.get(row + at)?.map((column) => at * columns + column) ?? [],
+    ).flat();
     if (cells.length === 0) return;
     const [minutes, builtUpKm, kept] = [await band.read(travelTime), await builtUp.read(band), band.bytes().fill(0)];
     for (const cell of cells) {
-      if (minutes[cell] > shortestMinutes && minutes[cell] <= longestMinutes && builtUpKm[cell] > bufferKm) kept[cell] = 1;
+      if (minutes[cell] > shortestMinutes && minutes[cell] <= longestMinutes && builtUpKm[cell] > bufferKm)
+        kept[cell] = 1;
     }
     mark(kept);
   });

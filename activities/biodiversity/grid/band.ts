@@ -24,10 +24,19 @@ export class Band {
   ) {}
 
   /** From north to south, reporting progress as `activity`. */
-  static async *over(grid: WorkingGrid, context: StepContext, activity: string, within = wholeWindow(grid)): AsyncGenerator<Band> {
+  static async *over(
+    grid: WorkingGrid,
+    context: StepContext,
+    activity: string,
+    within = wholeWindow(grid),
+  ): AsyncGenerator<Band> {
     const band = new Band(grid, context);
     for (const window of rowBands(grid, STRIP_CELLS, within)) {
-      context.progress({ message: `${activity}, row ${window.row + 1} of ${grid.rows}`, done: window.row, total: grid.rows });
+      context.progress({
+        message: `${activity}, row ${window.row + 1} of ${grid.rows}`,
+        done: window.row,
+        total: grid.rows,
+      });
       band.window = window;
       for (const pool of band.pools.values()) pool.used = 0;
       yield band;
@@ -53,7 +62,9 @@ export class Band {
   /** In the input's own type, with its own nodata value. `rowShift` reads that many rows further south. */
   async read(input: Input, rowShift = 0): Promise<Cells> {
     const cells = this.array(input.raster.cellType);
-    await resample(input, this.grid, { ...this.window, row: this.window.row + rowShift }, cells, () => this.context.pause());
+    await resample(input, this.grid, { ...this.window, row: this.window.row + rowShift }, cells, () =>
+      this.context.pause(),
+    );
     return cells;
   }
 
@@ -73,7 +84,8 @@ export class Band {
   /** In km². */
   cellAreas(fixKnownDefects: boolean): Float32Array {
     const [areas, { row, rows, columns }] = [this.floats(), this.window];
-    for (let at = 0; at < rows; at++) areas.fill(cellAreaKm2(this.grid, row + at, fixKnownDefects), at * columns, (at + 1) * columns);
+    for (let at = 0; at < rows; at++)
+      areas.fill(cellAreaKm2(this.grid, row + at, fixKnownDefects), at * columns, (at + 1) * columns);
     return areas;
   }
 }

@@ -58,7 +58,8 @@ function meanOfValid(columns: number, factor: number, nodata: number): Summary {
       }
     },
     takeInto(coarseRow) {
-      for (let column = 0; column < columns; column++) coarseRow[column] = counts[column] ? sums[column] / counts[column] : nodata;
+      for (let column = 0; column < columns; column++)
+        coarseRow[column] = counts[column] ? sums[column] / counts[column] : nodata;
       sums.fill(0);
       counts.fill(0);
     },
@@ -71,7 +72,7 @@ function majority(columns: number, factor: number): Summary {
   return {
     add(fineRow) {
       for (let column = 0, at = 0; column < columns; column++) {
-        for (const end = at + factor; at < end; ) {
+        for (const end = at + factor; at < end;) {
           const [first, code] = [at, fineRow[at]];
           while (at < end && fineRow[at] === code) at++;
           tallies[column].set(code, (tallies[column].get(code) ?? 0) + at - first);
@@ -93,10 +94,18 @@ function majority(columns: number, factor: number): Summary {
 }
 
 /** A few fine rows at a time, since one coarse cell may cover millions of fine ones. */
-async function coarsen(input: Input, grid: WorkingGrid, window: Window, into: Cells, pause: () => Promise<void>): Promise<void> {
+async function coarsen(
+  input: Input,
+  grid: WorkingGrid,
+  window: Window,
+  into: Cells,
+  pause: () => Promise<void>,
+): Promise<void> {
   const factor = grid.cellSeconds / input.cellSeconds;
   const source = windowInInput(input, grid, window);
-  const summary = isFloat(input.raster.cellType) ? meanOfValid(window.columns, factor, input.nodata) : majority(window.columns, factor);
+  const summary = isFloat(input.raster.cellType)
+    ? meanOfValid(window.columns, factor, input.nodata)
+    : majority(window.columns, factor);
   const height = Math.ceil(STRIP_CELLS / source.columns);
   for (let first = 0; first < source.rows; first += height) {
     const rows = Math.min(height, source.rows - first);
@@ -111,7 +120,13 @@ async function coarsen(input: Input, grid: WorkingGrid, window: Window, into: Ce
 }
 
 /** `into` has the input's cell type and the window's size. */
-export async function resample(input: Input, grid: WorkingGrid, window: Window, into: Cells, pause: () => Promise<void>): Promise<void> {
+export async function resample(
+  input: Input,
+  grid: WorkingGrid,
+  window: Window,
+  into: Cells,
+  pause: () => Promise<void>,
+): Promise<void> {
   if (input.cellSeconds > grid.cellSeconds) await refine(input, grid, window, into);
   else if (input.cellSeconds < grid.cellSeconds) await coarsen(input, grid, window, into, pause);
   else await readPadded(input, windowInInput(input, grid, window), into);

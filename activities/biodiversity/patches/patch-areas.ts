@@ -53,7 +53,8 @@ export class PatchAreas {
       const { first, end } = runsInRow(tile, row + at - this.windows[index].row);
       for (let run = first; run < end; run++) {
         const patch = tile.patches[run];
-        const area = patch < tile.edgePatches ? this.acrossTiles.totalOf(this.firstEdgePatch[index] + patch) : tile.areas[patch];
+        const area =
+          patch < tile.edgePatches ? this.acrossTiles.totalOf(this.firstEdgePatch[index] + patch) : tile.areas[patch];
         areas.fill(area, at * columns + tile.starts[run], at * columns + tile.ends[run]);
       }
     }
@@ -66,7 +67,10 @@ export class PatchAreas {
     for await (const band of Band.over(this.grid, context, 'finding patches', window)) {
       const [inPatch, { row, rows, columns }] = [await membership(band), band.window];
       for (let at = 0; at < rows; at++) {
-        labeller.addRow(inPatch.subarray(at * columns, (at + 1) * columns), cellAreaKm2(this.grid, row + at, fixKnownDefects));
+        labeller.addRow(
+          inPatch.subarray(at * columns, (at + 1) * columns),
+          cellAreaKm2(this.grid, row + at, fixKnownDefects),
+        );
       }
     }
     const tile = labeller.finish();

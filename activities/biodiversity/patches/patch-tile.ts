@@ -30,13 +30,20 @@ export interface RunRow {
   end: number;
 }
 
-export function runsInRow({ starts, ends, rowStarts }: Record<'starts' | 'ends' | 'rowStarts', ArrayLike<number>>, row: number): RunRow {
+export function runsInRow(
+  { starts, ends, rowStarts }: Record<'starts' | 'ends' | 'rowStarts', ArrayLike<number>>,
+  row: number,
+): RunRow {
   return { starts, ends, first: rowStarts[row], end: rowStarts[row + 1] };
 }
 
 /** Visits each pair of runs in two adjoining rows that share an edge or a corner. */
-export function forEachTouching(above: RunRow, below: RunRow, visit: (runAbove: number, runBelow: number) => void): void {
-  for (let upper = above.first, lower = below.first; upper < above.end && lower < below.end; ) {
+export function forEachTouching(
+  above: RunRow,
+  below: RunRow,
+  visit: (runAbove: number, runBelow: number) => void,
+): void {
+  for (let upper = above.first, lower = below.first; upper < above.end && lower < below.end;) {
     if (above.starts[upper] <= below.ends[lower] && below.starts[lower] <= above.ends[upper]) visit(upper, lower);
     if (above.ends[upper] < below.ends[lower]) upper++;
     else lower++;
@@ -60,7 +67,8 @@ export class TileLabeller {
       this.sets.add((column - start) * cellArea);
     }
     const row = rowStarts.push(starts.length) - 2;
-    if (row > 0) forEachTouching(runsInRow(this.runs, row - 1), runsInRow(this.runs, row), (a, b) => this.sets.join(a, b));
+    if (row > 0)
+      forEachTouching(runsInRow(this.runs, row - 1), runsInRow(this.runs, row), (a, b) => this.sets.join(a, b));
   }
 
   finish(): PatchTile {

@@ -33,7 +33,10 @@ export class CodeTable {
   }
 
   map(change: (value: number) => number): CodeTable {
-    return new CodeTable(new Map([...this.values].map(([code, value]) => [code, change(value)])), change(this.fallback));
+    return new CodeTable(
+      new Map([...this.values].map(([code, value]) => [code, change(value)])),
+      change(this.fallback),
+    );
   }
 
   apply<Result extends Float32Array | Uint8Array>(codes: Cells, into: Result): Result {

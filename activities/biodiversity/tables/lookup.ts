@@ -41,7 +41,8 @@ function readLookup(source: SourceFile, remarks: Remarks, valueAt = numberAt): C
       continue;
     }
     const code = codeAt(table, row, 0);
-    if (values.has(code)) remarks.notice('repeated-code', `code ${code} is listed again; the last value counts`, table.span(row, 0));
+    if (values.has(code))
+      remarks.notice('repeated-code', `code ${code} is listed again; the last value counts`, table.span(row, 0));
     values.set(code, valueAt(table, row, 1));
   }
   return new CodeTable(values, fallback);
@@ -59,7 +60,11 @@ export function readWaterLookup(source: SourceFile, remarks: Remarks): CodeTable
 function classAt(table: Table, row: TableRow, column: number): number {
   const value = numberAt(table, row, column);
   if (Number.isInteger(value) && value >= 0 && value <= CLASS_NODATA) return value;
-  throw new UserError('bad-table', `a class must be a whole number from 0 to 255, not ${value}`, table.span(row, column));
+  throw new UserError(
+    'bad-table',
+    `a class must be a whole number from 0 to 255, not ${value}`,
+    table.span(row, column),
+  );
 }
 
 export function readClassLookup(source: SourceFile, remarks: Remarks): CodeTable {
@@ -74,9 +79,12 @@ export function readPivotLookup(source: SourceFile): PivotLookup {
   const top = table.rows.findIndex(({ cells }) => cells[0].toUpperCase() === 'LANDUSE');
   if (top < 0) throw new UserError('bad-table', 'the heading must be LANDUSE and then the biome codes', source.span(1));
   const heading = table.rows[top];
-  const biomes = heading.cells.slice(1, heading.cells.findLastIndex(Boolean) + 1).map((_, at) => codeAt(table, heading, at + 1));
+  const biomes = heading.cells
+    .slice(1, heading.cells.findLastIndex(Boolean) + 1)
+    .map((_, at) => codeAt(table, heading, at + 1));
   const rows = table.rows.slice(top + 1);
-  if (biomes.length === 0 || rows.length === 0) throw new UserError('bad-table', 'the lookup lists no values', source.span(heading.line));
+  if (biomes.length === 0 || rows.length === 0)
+    throw new UserError('bad-table', 'the lookup lists no values', source.span(heading.line));
   const byBiome = (row: TableRow): Map<number, number> =>
     new Map(biomes.map((biome, at) => [biome, asMsa(numberAt(table, row, at + 1))]));
   return new Map(rows.map((row) => [codeAt(table, row, 0), byBiome(row)]));
