@@ -58,6 +58,6 @@ export function exclude(msa: Float32Array, excluded: Uint8Array, input: Cells, i
 
 /** 1 where a cell is neither 0 nor nodata. */
 export function presence(values: Float32Array, into: Uint8Array): Uint8Array {
-  for (let at = 0; at < into.length; at++) into[at] = values[at] > 0 || values[at] < 0 ? 1 : 0;
+  for (let at = 0; at < into.length; at++) into[at] = Math.abs(values[at]) > 0 ? 1 : 0;
   return into;
 }

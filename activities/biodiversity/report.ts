@@ -13,6 +13,9 @@ export interface WrittenMap extends OutputMap {
   summary: MapSummary;
 }
 
+/** Their MSA is what a script is run for, so it is shown before that of each pressure. */
+const COMBINING_CALCULATIONS = ['CalcTerrestrialMSA', 'CalcOverallTerrestrialMSA'];
+
 /** Long enough to tell one year's file from another's. */
 export function shortName({ context }: Call, path: string): string {
   const fromScript = relative(dirname(context.graph.spec), path).replaceAll('\\', '/');
@@ -45,6 +48,7 @@ export function reportMaps(call: Call, maps: WrittenMap[]): StepOutput {
     figures: headlines.map(({ path, summary }) => ({
       label: `Mean MSA, ${shortName(call, path)}`,
       value: summary.mean ?? 'no cells',
+      leading: COMBINING_CALCULATIONS.includes(call.name),
     })),
     sections: maps.length > 0 ? [sectionOf(sectionTitle(call, maps[0].path), gridOf(maps.map(pictureOf)))] : [],
   };
