@@ -73,6 +73,8 @@ export async function installRuntime({ env, signal, log }: RuntimeAccess): Promi
 export async function loadRuntime(access: RuntimeAccess): Promise<OnnxRuntime> {
   const folder = locateFrom(packagePath()) ?? (await installRuntime(access));
   const ort = createRequire(import.meta.url)(folder) as typeof Ort;
+  // Faults arrive as exceptions; the runtime's own log would repeat them on stderr.
+  ort.env.logLevel = 'fatal';
   return {
     ort,
     version: ort.env.versions.node ?? ort.env.versions.common,

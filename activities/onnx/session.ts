@@ -13,8 +13,6 @@ export interface Feed {
 export interface SessionOptions {
   /** Within one operator, on the CPU. Default 1: with more, the last bits of a sum may depend on their number. */
   threads?: number;
-  /** Runs independent branches of the graph side by side on this many threads, which changes no result. Default 1. */
-  branchThreads?: number;
 }
 
 /** A loaded ONNX model, on the device that HEADRACE_DEVICE asks for. */
@@ -27,16 +25,11 @@ export class OnnxSession {
 
   static async open(access: RuntimeAccess, model: Uint8Array, options: SessionOptions = {}): Promise<OnnxSession> {
     const runtime = await loadRuntime(access);
-    const { threads = 1, branchThreads = 1 } = options;
+    const { threads = 1 } = options;
     const create = async (device: Device): Promise<OnnxSession> => {
-      const parallel = device === 'cpu' && branchThreads > 1;
       const session = await runtime.ort.InferenceSession.create(model, {
         executionProviders: [device],
         intraOpNumThreads: threads,
-        interOpNumThreads: branchThreads,
-        executionMode: parallel ? 'parallel' : 'sequential',
-        // Faults arrive as exceptions; the runtime's own log would repeat them on the worker's stderr.
-        logSeverityLevel: 4,
       });
       return new OnnxSession(runtime, session, device);
     };
