@@ -40,7 +40,10 @@ export function activate(graph: OnnxGraph, layer: DenseLayer, input: Required<Si
     case 'leakyrelu': {
       const { slope = 0 } = layer;
       return withSlope(graph.op('LeakyRelu', [input.value], { alpha: { float: slope } }), () =>
-        graph.op('Add', [graph.op('Mul', [isPositive(graph, input.value), graph.scalar(1 - slope)]), graph.scalar(slope)]),
+        graph.op('Add', [
+          graph.op('Mul', [isPositive(graph, input.value), graph.scalar(1 - slope)]),
+          graph.scalar(slope),
+        ]),
       );
     }
     case 'sigmoid': {
@@ -52,7 +55,9 @@ export function activate(graph: OnnxGraph, layer: DenseLayer, input: Required<Si
       const value = withReference(graph, softmax);
       const back = (gradient: Value): void => {
         const mean = sumOverUnits(graph, graph.op('Mul', [gradient, value]));
-        input.back(graph.op('Mul', [softmax.shares, graph.op('Sub', [pickUnits(graph, gradient, range(layer.size - 1)), mean])]));
+        input.back(
+          graph.op('Mul', [softmax.shares, graph.op('Sub', [pickUnits(graph, gradient, range(layer.size - 1)), mean])]),
+        );
       };
       return { value, back };
     }

@@ -112,7 +112,8 @@ export class BatchPacker {
   /** The number of `rows` is a multiple of `batchSize`. The feeds hold until the next call. */
   pack(examples: Examples, rows: Uint32Array, batchSize: number): Record<Place['store'], Feed> {
     const { widths } = examples;
-    if (this.numbers.length < rows.length * widths.numbers) this.numbers = new Float32Array(rows.length * widths.numbers);
+    if (this.numbers.length < rows.length * widths.numbers)
+      this.numbers = new Float32Array(rows.length * widths.numbers);
     if (this.codes.length < rows.length * widths.codes) this.codes = new Int32Array(rows.length * widths.codes);
     const batches = rows.length / batchSize;
     for (let first = 0; first < rows.length; first += batchSize) {

@@ -41,7 +41,13 @@ export class Diverged extends Error {
 }
 
 export function unfitted(parameters: Float32Array): FitState {
-  return { adam: freshAdam(parameters), bestParameters: parameters, bestEpoch: 0, trainingLosses: [], validationLosses: [] };
+  return {
+    adam: freshAdam(parameters),
+    bestParameters: parameters,
+    bestEpoch: 0,
+    trainingLosses: [],
+    validationLosses: [],
+  };
 }
 
 export function learningRateAt({ epochs, learningRate: { start, end } }: FitPlan, epoch: number): number {
@@ -73,8 +79,16 @@ export function fitNetwork(access: RuntimeAccess, request: FitRequest): Promise<
         const random = Random.seeded(plan.seed, 'epoch', epoch);
         rows.set(training.order);
         random.shuffle(rows);
-        const { state: adam, loss } = await trainer.epoch(state.adam, training.examples, rows, learningRateAt(plan, epoch), random);
-        const judged = validation ? await scorer.meanLoss(adam.parameters, validation.examples, validation.order) : loss;
+        const { state: adam, loss } = await trainer.epoch(
+          state.adam,
+          training.examples,
+          rows,
+          learningRateAt(plan, epoch),
+          random,
+        );
+        const judged = validation
+          ? await scorer.meanLoss(adam.parameters, validation.examples, validation.order)
+          : loss;
         if (!Number.isFinite(loss + judged) || !adam.parameters.every(Number.isFinite)) throw new Diverged(epoch);
 
         const best = (validation ? state.validationLosses : state.trainingLosses)[state.bestEpoch - 1] ?? Infinity;

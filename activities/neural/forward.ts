@@ -65,7 +65,11 @@ function inputsOf(graph: OnnxGraph, network: Network, parameters: Parameters, ba
   });
   const partOf = (of: Unit[], source: Value, signalOf: (columns: Value) => Signal): Part[] => {
     if (of.length === 0) return [];
-    const columns = pickUnits(graph, source, of.map(({ column }) => column));
+    const columns = pickUnits(
+      graph,
+      source,
+      of.map(({ column }) => column),
+    );
     return [{ ...signalOf(columns), weightRows: of.map(({ weightRow }) => weightRow) }];
   };
   const tables = units.embedding.map(({ owner }) => findBlock(network, 'embedding', owner));
@@ -81,7 +85,13 @@ function inputsOf(graph: OnnxGraph, network: Network, parameters: Parameters, ba
 }
 
 /** The layer's outputs before its activation. */
-function dense(graph: OnnxGraph, network: Network, parameters: Parameters, index: number, input: LayerInput): Required<Signal> {
+function dense(
+  graph: OnnxGraph,
+  network: Network,
+  parameters: Parameters,
+  index: number,
+  input: LayerInput,
+): Required<Signal> {
   const layer = network.layers[index] as DenseLayer;
   const { offset, columns: outputs } = findBlock(network, 'weights', index);
   const weightsOf = (rows: number[]): Required<Signal> =>

@@ -2,9 +2,7 @@
 import type { Random } from '../../numerics/random.js';
 
 export type NetworkInput =
-  | { type: 'continuous' }
-  | { type: 'oneHot'; levels: number }
-  | { type: 'embedding'; levels: number; size: number };
+  { type: 'continuous' } | { type: 'oneHot'; levels: number } | { type: 'embedding'; levels: number; size: number };
 
 export interface DenseLayer {
   type: 'dense';

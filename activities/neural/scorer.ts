@@ -56,7 +56,11 @@ export class Scorer {
     private readonly signal: AbortSignal | undefined,
   ) {}
 
-  static with<Result>(access: RuntimeAccess, network: Network, work: (scorer: Scorer) => Promise<Result>): Promise<Result> {
+  static with<Result>(
+    access: RuntimeAccess,
+    network: Network,
+    work: (scorer: Scorer) => Promise<Result>,
+  ): Promise<Result> {
     const model = buildScoringGraph(network).encode();
     return OnnxSession.with(access, model, (session) => work(new Scorer(network, session, access.signal)));
   }

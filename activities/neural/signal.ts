@@ -41,14 +41,17 @@ export class Parameters {
   }
 
   matrix(rows: number, columns: number, positionOf: (row: number, column: number) => number): Required<Signal> {
-    const positions = new Int32Array(rows * columns).map((_zero, at) => positionOf(Math.floor(at / columns), at % columns));
+    const positions = new Int32Array(rows * columns).map((_zero, at) =>
+      positionOf(Math.floor(at / columns), at % columns),
+    );
     return this.read(this.graph.constant(positions, [rows, columns]), rows);
   }
 
   /** `start` plus all that the backward pass has sent. */
   gradient(start: Value): Value {
     return this.gradients.reduce(
-      (sum, { positions, gradient }) => this.graph.op('ScatterElements', [sum, positions, gradient], { reduction: 'add' }),
+      (sum, { positions, gradient }) =>
+        this.graph.op('ScatterElements', [sum, positions, gradient], { reduction: 'add' }),
       start,
     );
   }

@@ -50,7 +50,8 @@ export class Trainer {
     const lossScale = 1 / (batchSize * (classifies(network) ? lastLayer(network).size : 1));
     const { graph, masks } = buildTrainingGraph(network, { lossScale, l2 });
     const threads = batchSize * parameterCount(network) < THREADED_FROM ? 1 : THREADS;
-    const start = (session: OnnxSession): Promise<Result> => work(new Trainer(session, masks, batchSize, access.signal));
+    const start = (session: OnnxSession): Promise<Result> =>
+      work(new Trainer(session, masks, batchSize, access.signal));
     return OnnxSession.with(access, graph.encode(), start, { threads });
   }
 
@@ -66,7 +67,7 @@ export class Trainer {
     const batchesPerCall = Math.max(1, Math.min(MOST_BATCHES_PER_CALL, Math.floor(affordable)));
     let state = start;
     let loss = 0;
-    for (let first = 0; first < rows.length; ) {
+    for (let first = 0; first < rows.length;) {
       this.signal?.throwIfAborted();
       const size = Math.min(this.batchSize, rows.length - first);
       const batches = Math.min(batchesPerCall, Math.floor((rows.length - first) / size));
@@ -99,14 +100,25 @@ function adamSchedule(stepsDone: number, batches: number, learningRate: number):
   };
 }
 
-function dropoutFeeds(masks: TrainingGraph['masks'], batches: number, size: number, random: Random): Record<string, Feed> {
+function dropoutFeeds(
+  masks: TrainingGraph['masks'],
+  batches: number,
+  size: number,
+  random: Random,
+): Record<string, Feed> {
   if (masks.length === 0) return {};
   const pool = Math.min(batches * size, size + MASK_OFFSETS);
   const starts = Array.from({ length: batches }, () => random.below(pool - size + 1));
-  const spans = BigInt64Array.from(starts.flatMap((start) => [start, start + size]), BigInt);
+  const spans = BigInt64Array.from(
+    starts.flatMap((start) => [start, start + size]),
+    BigInt,
+  );
   const pools = masks.map(({ name, units, rate }): [string, Feed] => [
     name,
-    { data: new Float32Array(units * pool).map(() => (random.uniform() < rate ? 0 : 1 / (1 - rate))), dims: [units, pool] },
+    {
+      data: new Float32Array(units * pool).map(() => (random.uniform() < rate ? 0 : 1 / (1 - rate))),
+      dims: [units, pool],
+    },
   ]);
   return { maskSpans: { data: spans, dims: [batches, 2] }, ...Object.fromEntries(pools) };
 }

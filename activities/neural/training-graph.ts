@@ -71,7 +71,9 @@ export function buildTrainingGraph(network: Network, { lossScale, l2 }: Objectiv
   const masks: TrainingGraph['masks'] = [];
   let span: Value[] | undefined;
   const dropoutMask = (units: number, rate: number): Value => {
-    span ??= body.opWithOutputs(2, 'Split', [current(graph.input('maskSpans', 'int64', ['batches', 2]))], { num_outputs: 2 });
+    span ??= body.opWithOutputs(2, 'Split', [current(graph.input('maskSpans', 'int64', ['batches', 2]))], {
+      num_outputs: 2,
+    });
     const name = graph.input(`mask ${masks.length}`, 'float32', [units, 'pool']);
     masks.push({ name, units, rate });
     return body.op('Slice', [name, ...span, body.integers([1])]);
@@ -85,7 +87,8 @@ export function buildTrainingGraph(network: Network, { lossScale, l2 }: Objectiv
   // Scaled here, on the short vector, rather than row by row.
   const gradient = times(parameters.gradient(times(vector, l2 / lossScale)), lossScale);
 
-  const blend = (old: Value, fresh: Value, beta: number): Value => body.op('Add', [times(old, beta), times(fresh, 1 - beta)]);
+  const blend = (old: Value, fresh: Value, beta: number): Value =>
+    body.op('Add', [times(old, beta), times(fresh, 1 - beta)]);
   const first = blend(firstMoments, gradient, ADAM.beta1);
   const second = blend(secondMoments, body.op('Mul', [gradient, gradient]), ADAM.beta2);
   const direction = body.op('Div', [first, body.op('Add', [body.op('Sqrt', [second]), current(epsilons)])]);

@@ -1,3 +1,7 @@
 import type { HandlerTable } from '../../step.js';
 
-export const modelHandlers: HandlerTable = {};
+export const modelHandlers: HandlerTable = {
+  fit: () => import('./fit/step.js'),
+  assess: () => import('./assess/step.js'),
+  biasCorrect: () => import('./bias/step.js'),
+};

@@ -1,0 +1,81 @@
+import type { Query, Training } from '../../../../compiler/gom/model-kinds.js';
+import { needsSelected } from '../../../../compiler/gom/model-queries.js';
+import type { Named } from '../../../../specs/gom/spec.js';
+import type { Sample } from '../../../neural/fit.js';
+import { digestValue } from '../../../state/digest.js';
+import { encodeRows, type Warn } from '../encode.js';
+import type { QueryAccess } from '../query/engine.js';
+import { type Wanted, withRows } from '../query/pull.js';
+import type { Rows } from '../query/rows.js';
+import { inputNames, type InputModel, type Model, producedNames, spareNames } from '../saved/model.js';
+import { produceFeatures, type ScoringAccess } from '../score.js';
+import {
+  continuedModel,
+  freshModel,
+  listedFeatures,
+  readInputModels,
+  readStartFrom,
+  withAddlCat,
+} from './starting-model.js';
+
+export interface Prepared {
+  model: Model;
+  training: Sample;
+  validation?: Sample;
+  /** Of the encoded rows, in any order. */
+  dataDigest: string;
+}
+
+function fieldsToPull(training: Training, inputModels: InputModel[], query: Query, others: Named[]): Wanted[] {
+  const produced = producedNames(inputModels);
+  const citing = (name: string): Named['source'] =>
+    training.inputModels.find((each) => each.name === name)?.location.source ??
+    training.startFrom?.source ??
+    query.source;
+  const spare = spareNames(inputModels).filter((name) => needsSelected(query.text, name));
+  return [
+    ...[...listedFeatures(training), training.target, ...others].filter(({ name }) => !produced.includes(name)),
+    ...inputModels.flatMap(({ name, model }) =>
+      inputNames(model).map((input) => ({ name: input, source: citing(name) })),
+    ),
+    ...spare.map((name) => ({ name, source: query.source, optional: true })),
+  ];
+}
+
+async function sampleOf(access: ScoringAccess, model: Model, rows: Rows): Promise<Sample & { digest: string }> {
+  const produced = await produceFeatures(access, model.inputModels, rows);
+  const examples = await encodeRows(rows, [...model.features, { field: model.target }], produced, access.warn);
+  return { examples, ...examples.canonical() };
+}
+
+/** Pulls and encodes the samples, and settles the model to start from. */
+export async function prepareFit(
+  access: QueryAccess & ScoringAccess & { warn: Warn },
+  plan: Training,
+  addlCat: Named[],
+): Promise<Prepared> {
+  const { modelQuery, validateQuery } = plan;
+  const saved = readStartFrom(plan, access.warn);
+  const given = readInputModels(plan);
+  const inputModels = given.length > 0 ? given : (saved?.inputModels ?? []);
+  const { model, training } = await withRows(
+    access,
+    modelQuery,
+    fieldsToPull(plan, inputModels, modelQuery, addlCat),
+    async (rows) => {
+      const start = await (saved ? continuedModel(saved, inputModels, rows) : freshModel(plan, inputModels, rows));
+      return { model: await withAddlCat(start, addlCat, rows), training: await sampleOf(access, start, rows) };
+    },
+  );
+  const validation =
+    validateQuery &&
+    (await withRows(access, validateQuery, fieldsToPull(plan, inputModels, validateQuery, []), (rows) =>
+      sampleOf(access, model, rows),
+    ));
+  return {
+    model,
+    training,
+    validation,
+    dataDigest: digestValue([model.features, model.target, training.digest, validation?.digest]),
+  };
+}
