@@ -125,9 +125,10 @@ export class CalculationSteps {
     const whole = (type === 'VECTOR' && geodatabaseOf(path)) || path;
     if (type === 'DIR' || whole !== path || files.typeOf(path) === 'folder') return [folder(whole, source)];
     if (type === 'FILE') return [file(path, source)];
-    const sidecars = sidecarsOf(path, type === 'VECTOR' ? type : 'RASTER').map((sidecar) => files.input(sidecar.path));
-    const present = sidecars.filter((sidecar) => sidecar !== path && files.typeOf(sidecar) === 'file');
-    return [file(path, source), ...present.map((sidecar) => optional(file(sidecar)))];
+    const sidecars = sidecarsOf(path, type === 'VECTOR' ? type : 'RASTER').flatMap(
+      (each) => files.sidecar(path, each.path) ?? [],
+    );
+    return [file(path, source), ...sidecars.map((sidecar) => optional(file(sidecar)))];
   }
 
   private writesOf(argument: Argument, passed: Passed, switches: Switches, runsHere: boolean): Resource[] {

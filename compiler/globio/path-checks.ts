@@ -69,7 +69,7 @@ export class PathChecks {
     else if (type === 'folder' && parameter.type === 'FILE') missing(path, 'is a folder, not a file');
     else if (parameter.type === 'VECTOR') {
       for (const sidecar of sidecarsOf(path, 'VECTOR').filter(({ required }) => required)) {
-        if (!files.typeOf(files.input(sidecar.path)))
+        if (!files.sidecar(path, sidecar.path))
           missing(sidecar.path, 'does not exist', 'a shapefile needs its .shx and .dbf');
       }
     }

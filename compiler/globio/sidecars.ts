@@ -1,8 +1,9 @@
 // The other files that make up a dataset.
 import { extname } from 'node:path';
 
-export function withSuffix(path: string, suffix: string, extension = extname(path)): string {
-  return path.slice(0, path.length - extname(path).length) + suffix + extension;
+export function withSuffix(path: string, suffix: string): string {
+  const extension = extname(path);
+  return path.slice(0, path.length - extension.length) + suffix + extension;
 }
 
 export interface Sidecar {
@@ -10,13 +11,13 @@ export interface Sidecar {
   required: boolean;
 }
 
-const SHAPEFILE_PARTS = { '.shx': true, '.dbf': true, '.prj': false, '.cpg': false };
-const RASTER_PARTS = { '.hdr': false, '.prj': false, '.tfw': false, '.blw': false };
-
 export function sidecarsOf(path: string, type: 'RASTER' | 'VECTOR'): Sidecar[] {
-  const parts: Record<string, boolean> =
-    type === 'RASTER' ? RASTER_PARTS : extname(path).toLowerCase() === '.shp' ? SHAPEFILE_PARTS : {};
-  return Object.entries(parts).map(([extension, required]) => ({ path: withSuffix(path, '', extension), required }));
+  const extension = extname(path);
+  const stem = path.slice(0, path.length - extension.length);
+  const parts = (required: boolean, ...endings: string[]): Sidecar[] =>
+    endings.map((ending) => ({ path: stem + ending, required }));
+  if (type === 'RASTER') return parts(false, '.hdr', '.prj', '.tfw', '.blw', `${extension}.aux.xml`);
+  return extension.toLowerCase() === '.shp' ? [...parts(true, '.shx', '.dbf'), ...parts(false, '.prj', '.cpg')] : [];
 }
 
 /** A layer is named as `rivers.gdb/layer`, but only the folder `rivers.gdb` is on disk. */
