@@ -1,5 +1,7 @@
+import { join } from 'node:path';
 import { afterAll, expect, test } from 'vitest';
-import { Sandbox, statusesOf } from '../support/sandbox.js';
+import type { RunSummary } from '../../runtime/runs/summary.js';
+import { ROOT, Sandbox, statusesOf } from '../support/sandbox.js';
 
 const sandbox = new Sandbox();
 afterAll(() => sandbox.close());
@@ -45,6 +47,22 @@ test('a calculation of your own runs, is redone downstream of a change, and leav
   expect(stderr).toMatch(/run\.glo:8:5 error command-failed: GLOBIO_Shout: .* exited with status 3\ncannot shout that/);
   expect(sandbox.read('own/out/b1.txt')).toBe('NEW!');
   expect(sandbox.read('own/out/_globio4.log').match(/^shouting a$/gm)).toHaveLength(3);
+});
+
+test('the example runs, and a changed variable reruns only what depends on it', async () => {
+  sandbox.copy(join(ROOT, 'examples/biodiversity'), 'example');
+  const meanMsa = ({ results }: RunSummary, year: number) =>
+    Number(results.figures.find(({ label }) => label.endsWith(`${year}/msa.tif`))?.value);
+  const first = await sandbox.run('coast.glo', [], { cwd: 'example' });
+  expect(first.steps).toHaveLength(14);
+  expect(meanMsa(first, 2050)).toBeLessThan(meanMsa(first, 2020));
+
+  const warmer = await sandbox.run('coast.glo', ['--set', 'Warming2050=3.5'], { cwd: 'example' });
+  expect(warmer.steps.filter(({ status }) => status === 'ran').map(({ id }) => id)).toEqual([
+    'ClimateChangeMSA:2050/climate.tif',
+    'TerrestrialMSA:2050/msa.tif',
+  ]);
+  expect(meanMsa(warmer, 2050)).toBeLessThan(meanMsa(first, 2050));
 });
 
 test('-doc lists the calculations with their parameters', async () => {
