@@ -1,5 +1,6 @@
 // What one simulation is asked for and what it gives, whichever solver does it.
 import type { ReplacementValue } from '../../specs/gssha/parameters.js';
+import type { Diagnostic } from '../../specs/shared/diagnostics.js';
 import type { StepContext } from '../step.js';
 
 /** A step's context serves as it is. */
@@ -9,12 +10,12 @@ export interface RunRequest {
   /** In the order of the model's parameters. Each goes through its format, as in GSSHA. */
   values: ReplacementValue[];
   /** Write the project's outputs. `stage` gets each one's final path, prefix included, and says where to put it. */
-  outputs?: { prefix: string; stage(path: string): string };
+  outputs?: { prefix: string; stage: (path: string) => string };
   /** Outputs to return as text, by the name that the project gives them. */
   texts?: string[];
   /** Also gather the rain series and the flood map that a report shows. */
   detailed?: boolean;
-  /** Where the executable's private folder is moved if the run fails. Otherwise it is deleted. */
+  /** Where the executable's private folder is kept if the run fails. Otherwise it is deleted. */
   keepFailedIn?: string;
   onProgress?(doneMinutes: number, totalMinutes: number): void;
 }
@@ -41,6 +42,8 @@ export interface Hydrographs {
   minutes: number[];
   outlet: number[];
   gauges: number[][];
+  /** From OUTLET_SED_FLUX. */
+  washLoad?: { minutes: number[]; ratesCms: number[] };
 }
 
 export interface WaterBalance {
@@ -85,6 +88,12 @@ export interface FailedRun {
   /** The executable's last lines, or the built-in solver's full diagnostic. */
   output: string;
   keptFolder?: string;
+  /** When the inputs were at fault. */
+  diagnostics?: Diagnostic[];
 }
 
 export type ForwardRun = CompletedRun | FailedRun;
+
+export function failedRun(cause: string, output = ''): FailedRun {
+  return { status: 'failed', cause, timedOut: false, exitCode: null, output };
+}

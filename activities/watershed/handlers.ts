@@ -1,3 +1,5 @@
 import type { HandlerTable } from '../step.js';
 
-export const watershedHandlers: HandlerTable = {};
+export const watershedHandlers: HandlerTable = {
+  simulate: () => import('./simulate.js'),
+};
