@@ -22,12 +22,18 @@ export interface QueryOptions {
   settings?: ClickHouseSettings;
 }
 
+/** Each running query of the embedded ClickHouse holds one of Node's pool threads, of which there are four by default. */
+const EMBEDDED_ENV = { UV_THREADPOOL_SIZE: '64' };
+const KILL_WAIT_MS = 5_000;
 const WEEK_MS = 7 * 24 * 3_600_000;
 const PASSING_ERRORS =
   /\((TOO_MANY_SIMULTANEOUS_QUERIES|TOO_MANY_PARTS|NETWORK_ERROR|SOCKET_TIMEOUT|NOT_ENOUGH_SPACE|CANNOT_WRITE_TO_FILE_DESCRIPTOR|TABLE_IS_READ_ONLY|KEEPER_EXCEPTION|ALL_CONNECTION_TRIES_FAILED|DEADLOCK_AVOIDED|ABORTED)\)/;
 
 /** The server at CLICKHOUSE_URL, or else the home's embedded one, started if need be. */
 export class ClickHouse {
+  /** Starts the id of each of this connection's queries. */
+  private readonly tag = `headrace-${randomToken()}-`;
+
   private constructor(
     private readonly client: ClickHouseClient,
     private readonly signal: AbortSignal | undefined,
@@ -41,15 +47,19 @@ export class ClickHouse {
   ): Promise<Result> {
     const { home, env, signal } = access;
     const client = createClient({
-      ...(env.CLICKHOUSE_URL ? { url: env.CLICKHOUSE_URL } : await warehouseDaemon(home).ensure(env)),
+      ...(env.CLICKHOUSE_URL
+        ? { url: env.CLICKHOUSE_URL }
+        : await warehouseDaemon(home).ensure({ ...env, ...EMBEDDED_ENV })),
       application: 'headrace',
       request_timeout: WEEK_MS,
       session_id: session ? randomToken() : undefined,
       log: { level: ClickHouseLogLevel.OFF },
     });
+    const clickhouse = new ClickHouse(client, signal);
     try {
-      return await work(new ClickHouse(client, signal));
+      return await work(clickhouse);
     } finally {
+      if (signal?.aborted) await clickhouse.killQueries();
       await client.close();
     }
   }
@@ -107,11 +117,19 @@ export class ClickHouse {
     });
   }
 
+  /** A server goes on with a query whose client has hung up. If it cannot be reached, there is nothing to stop. */
+  private async killQueries(): Promise<void> {
+    const query = `KILL QUERY WHERE startsWith(query_id, '${this.tag}') ASYNC`;
+    await this.client
+      .command({ query, session_id: randomToken(), abort_signal: AbortSignal.timeout(KILL_WAIT_MS) })
+      .catch(() => undefined);
+  }
+
   private parameters(
     query: string,
     { settings }: QueryOptions,
-  ): { query: string; clickhouse_settings?: ClickHouseSettings; abort_signal?: AbortSignal } {
-    return { query, clickhouse_settings: settings, abort_signal: this.signal };
+  ): { query: string; query_id: string; clickhouse_settings?: ClickHouseSettings; abort_signal?: AbortSignal } {
+    return { query, query_id: this.tag + randomToken(), clickhouse_settings: settings, abort_signal: this.signal };
   }
 
   private async translated<Result>({ source }: QueryOptions, call: () => Promise<Result>): Promise<Result> {

@@ -27,16 +27,37 @@ export interface Front {
   idleMs(): number;
 }
 
+const SESSION_IDLE_MS = 600_000;
 const TRAILING_FORMAT = /\sFORMAT\s+(\w+)\s*$/i;
 const TRANSPORT_PARAMETER =
   /^(query|query_id|session_\w+|database|default_format|wait_end_of_query|\w*http_\w+|param_\w+)$/;
 
 export async function serveChdb(options: FrontOptions): Promise<Front> {
   // The engine stops when its last session closes, so the first one stays open.
-  const sessions = new Map([['', new Session(options.dataFolder)]]);
+  const keeper = new Session(options.dataFolder);
+  const sessions = new Map<string, { session: Session; expiry?: NodeJS.Timeout }>();
   const expected = Buffer.from(digestBytes(`Basic ${Buffer.from(`default:${options.password}`).toString('base64')}`));
   let active = 0;
   let lastActive = Date.now();
+
+  /** A named session outlasts its request, until nobody has used it for a while. */
+  function borrowSession(id: string | null): { session: Session; release(): void } {
+    const held = (id && sessions.get(id)) || { session: new Session(options.dataFolder) };
+    const close = (): void => {
+      if (id) sessions.delete(id);
+      held.session.close();
+    };
+    if (!id) return { session: held.session, release: close };
+    sessions.set(id, held);
+    clearTimeout(held.expiry);
+    return { session: held.session, release: () => (held.expiry = setTimeout(close, SESSION_IDLE_MS).unref()) };
+  }
+
+  /** Nobody waits for the answer any more. An INSERT or an ALTER is left to finish, rather than be half done. */
+  function abandon(tag: string): void {
+    const abandoned = `Settings['log_comment'] = ${quoteText(tag)} AND query_kind IN ('Select', 'Create')`;
+    keeper.queryAsync(`KILL QUERY WHERE ${abandoned} ASYNC`).catch(() => undefined);
+  }
 
   async function answer(request: IncomingMessage, response: ServerResponse): Promise<void> {
     const { pathname, searchParams } = new URL(request.url ?? '/', 'http://localhost');
@@ -46,19 +67,20 @@ export async function serveChdb(options: FrontOptions): Promise<Front> {
         .writeHead(403)
         .end('Code: 516. DB::Exception: the password is incorrect. (AUTHENTICATION_FAILED)');
     }
-    const sessionId = searchParams.get('session_id') || undefined;
-    const session = (sessionId && sessions.get(sessionId)) || new Session(options.dataFolder);
-    if (sessionId) sessions.set(sessionId, session);
-    const spool = join(options.spoolFolder, randomToken());
+    const borrowed = borrowSession(searchParams.get('session_id'));
+    const tag = randomToken();
+    const spool = join(options.spoolFolder, tag);
+    searchParams.set('log_comment', tag);
+    response.on('close', () => response.writableEnded || abandon(tag));
     active++;
     try {
-      await execute(session, searchParams, request, response, spool);
+      await execute(borrowed.session, searchParams, request, response, spool);
     } catch (error) {
       if (response.headersSent) response.destroy();
       else response.writeHead(500).end(messageOf(error));
     } finally {
       remove(spool);
-      if (!sessionId) session.close();
+      borrowed.release();
       active--;
       lastActive = Date.now();
     }
@@ -87,11 +109,9 @@ async function execute(
   const database = parameters.get('database');
   if (database && database !== 'default') await session.queryAsync(`USE ${quoteName(database)}`);
   const settings = [...parameters].filter(([name]) => !TRANSPORT_PARAMETER.test(name));
-  if (settings.length > 0) {
-    await session.queryAsync(
-      `SET ${settings.map(([name, value]) => `${quoteName(name)} = ${quoteText(value)}`).join(', ')}`,
-    );
-  }
+  await session.queryAsync(
+    `SET ${settings.map(([name, value]) => `${quoteName(name)} = ${quoteText(value)}`).join(', ')}`,
+  );
   const inUrl = parameters.get('query');
   const sql = inUrl ?? (await text(request));
   const format = TRAILING_FORMAT.exec(sql);
@@ -100,7 +120,7 @@ async function execute(
     await pipeline(request, createWriteStream(spool));
     await session.queryAsync(`${head} FROM INFILE ${quoteText(spool)} FORMAT ${format[1]}`);
     response.end();
-  } else if (format && /^[\s(]*(SELECT|WITH)\b/i.test(sql) && !format[1].startsWith('JSON')) {
+  } else if (format && /^[\s(]*(SELECT|WITH)\b/i.test(sql) && !/\sINTO\s+OUTFILE\s/i.test(sql)) {
     await session.queryAsync(`${head}\nINTO OUTFILE ${quoteText(spool)} FORMAT ${format[1]}`);
     await pipeline(createReadStream(spool), response);
   } else {

@@ -39,14 +39,14 @@ function integerWriter([least, most]: [bigint, bigint], mark: DecimalMark): Cell
 function timeWriter(type: string, [from, to]: [number, number], order: DateOrder): CellWriter {
   const digits = Number(/^DateTime64\((\d)/.exec(type)?.[1] ?? 0);
   return remembering((cell) => {
-    const timeMs = parseDateMs(cell, order);
+    const timeMs = parseDateMs(cell.replace(/^(\d{4})(\d\d)(\d\d)$/, '$1-$2-$3'), order);
     if (timeMs === undefined || timeMs < from || timeMs > to) return undefined;
     const second = Math.floor(timeMs / 1_000) * 1_000;
     const iso = new Date(second).toISOString();
     if (!type.startsWith('DateTime')) return timeMs % DAY_MS === 0 ? iso.slice(0, 10) : undefined;
     const fraction = digits === 0 ? '' : ((timeMs - second) / 1_000).toFixed(6).slice(1);
     // A time without a zone is left to the column's own.
-    return `${iso.slice(0, 19)}${fraction}${/:.*(Z|UTC|[+-]\d\d(:?\d\d)?)$/i.test(cell) ? 'Z' : ''}`;
+    return `${iso.slice(0, 19)}${fraction}${/:.*(Z|UTC|GMT|[+-]\d\d(:?\d\d)?)$/i.test(cell) ? 'Z' : ''}`;
   });
 }
 

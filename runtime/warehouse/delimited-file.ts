@@ -2,7 +2,13 @@
 import { pipeline } from 'node:stream';
 import { CsvError, parse } from 'csv-parse';
 import { type SourceSpan, UserError } from '../../specs/shared/diagnostics.js';
-import { type Delimiter, sniffLayout, type TableLayout, type TableRow } from '../../specs/shared/table.js';
+import {
+  type Delimiter,
+  lineBreaksIn,
+  sniffLayout,
+  type TableLayout,
+  type TableRow,
+} from '../../specs/shared/table.js';
 import { streamText } from '../../specs/shared/text-stream.js';
 
 const HEAD_CHARACTERS = 2 ** 20;
@@ -48,12 +54,6 @@ async function* belowTitles({ path, titleLines }: DelimitedFile): AsyncGenerator
     }
     if (left === 0) yield text.slice(from);
   }
-}
-
-function lineBreaksIn(cells: string[]): number {
-  let count = 0;
-  for (const cell of cells) if (cell.includes('\n')) count += cell.split('\n').length - 1;
-  return count;
 }
 
 /** Batches of the rows that are not empty. Cells are trimmed, except inside quotation marks. */

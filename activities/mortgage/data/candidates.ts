@@ -3,7 +3,7 @@ import type { SampleParams } from '../../../compiler/gom/data-kinds.js';
 import type { Definitions } from '../../../specs/gom/source-schema.js';
 import type { ClickHouse } from '../../warehouse/clickhouse.js';
 import { quoteName, quoteTable } from '../../warehouse/quote.js';
-import { existingColumns, withClause } from './queries.js';
+import { existingColumns, nameList, withClause } from './queries.js';
 
 export interface Candidates {
   /** The sample's columns. */
@@ -14,7 +14,12 @@ export interface Candidates {
   identity: string[];
   /** A query over the candidates that meet the source's own condition and these. */
   select(selection: string, conditions: string[]): string;
+  /** The sample's columns, of the candidates that also meet `drawn`. */
+  sample(conditions: string[], drawn: string): string;
 }
+
+/** The planner does not reorder joins across a LIMIT; left free, it makes the wide join first. */
+const KEEP_JOIN_ORDER = `LIMIT ${Number.MAX_SAFE_INTEGER}`;
 
 const namesOf = (definitions: Definitions): string[] => definitions.map(([name]) => name);
 const distinct = (...lists: string[][]): string[] => [...new Set(lists.flat())];
@@ -37,11 +42,14 @@ export async function candidatesOf(clickhouse: ClickHouse, params: SampleParams)
   const strata = params.strata.map(({ name }) => name);
   if (!asOfTable) {
     const definitions = [...asOf.helpers, ...asOf.fields];
+    const columns = distinct([key], namesOf(asOf.fields), strata);
+    const select = selector(definitions, loanMonths, asOf.keep);
     return {
-      columns: distinct([key], namesOf(asOf.fields), strata),
+      columns,
       visible: distinct(namesOf(definitions), loanColumns),
       identity: [key, 'aoDt'],
-      select: selector(definitions, loanMonths, asOf.keep),
+      select,
+      sample: (conditions, drawn) => select(nameList(columns), [...conditions, drawn]),
     };
   }
 
@@ -56,12 +64,27 @@ export async function candidatesOf(clickhouse: ClickHouse, params: SampleParams)
       ...pass.fields,
     ]),
   ];
-  const join = `INNER JOIN ${quoteTable(asOfTable.name)} AS s ON lns.${quoteName(key)} = s.${quoteName(key)}`;
+  const [id, asOfRows] = [quoteName(key), quoteTable(asOfTable.name)];
   const carried = namesOf(asOf.fields).filter((name) => !asOf.internal.includes(name));
+  const columns = distinct(loans.definitions.static, [key], carried, namesOf(pass.fields), strata);
+  const from = windowMonths === undefined ? loanMonths : loanRows;
+  const select = selector(definitions, `${from}\nINNER JOIN ${asOfRows} AS s ON lns.${id} = s.${id}`, pass.keep);
   return {
-    columns: distinct(loans.definitions.static, [key], carried, namesOf(pass.fields), strata),
+    columns,
     visible: distinct(namesOf(definitions), asOfColumns, loanColumns),
     identity: [key, 'aoDt', 'trgDt'],
-    select: selector(definitions, `${windowMonths === undefined ? loanMonths : loanRows}\n${join}`, pass.keep),
+    select,
+    sample(conditions, drawn) {
+      if (windowMonths !== undefined) return select(nameList(columns), [...conditions, drawn]);
+      // Candidates outnumber the sample many times over, so they are drawn by their keys and only then given their columns.
+      const keys = select(`DISTINCT s.${id} AS drawnKey_, aoDt AS drawnAsOf_, trgDt AS drawnTarget_`, [
+        ...conditions,
+        drawn,
+      ]);
+      const pairs = `SELECT s.*, drawnTarget_ FROM ${asOfRows} AS s
+        INNER JOIN (${keys}) AS drawn ON s.${id} = drawnKey_ AND s.aoDt = drawnAsOf_ ${KEEP_JOIN_ORDER}`;
+      const join = `INNER JOIN (${pairs}) AS s ON lns.${id} = s.${id} AND trgDt = s.drawnTarget_`;
+      return selector(definitions, `${from}\n${join}`, pass.keep)(nameList(columns), conditions);
+    },
   };
 }

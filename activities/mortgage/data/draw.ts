@@ -94,8 +94,9 @@ export async function drawSample(clickhouse: ClickHouse, params: SampleParams, t
   await clickhouse.command(`DROP TABLE ${counts} SYNC`);
 
   targets.onProgress('drawing the sample');
-  const thinning = sizes.some(({ rows }) => rows > quota) ? [isDrawn(params, candidates, strata, stratTable)] : [];
-  const sampling = candidates.select(nameList(candidates.columns), [...conditions, ...thinning]);
+  const sampling = sizes.some(({ rows }) => rows > quota)
+    ? candidates.sample(conditions, isDrawn(params, candidates, strata, stratTable))
+    : candidates.select(nameList(candidates.columns), conditions);
   await clickhouse.command(createTableAs(sampleTable, candidates.identity.slice(0, 1), sampling), options);
   const total = (of: typeof sizes, weigh: (rows: number) => number): number =>
     of.reduce((sum, size) => sum + size.strata * weigh(size.rows), 0);

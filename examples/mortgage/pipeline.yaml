@@ -1,0 +1,10 @@
+name: Mortgage example
+vars:
+  loans: 6000
+steps:
+  data:
+    spec: generate.yaml
+    set: { loans: '{loans}' }
+  model:
+    spec: mortgage.gom
+    needs: [data]
