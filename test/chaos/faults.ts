@@ -88,7 +88,8 @@ export const FAULTS = {
     const { code, stderr } = await sandbox.headrace(command, { cwd: 'work' });
     rmSync(sandbox.path('work', name));
     // Had the first run just ended, the rival was an ordinary second run.
-    if (!stderr.includes('output-in-use')) round.abandon();
+    if (code === 0) round.abandon();
+    else if (!/output-(in-use|exists)/.test(stderr)) throw new Error(`the rival exited with ${code}: ${stderr}`);
     return code === 2;
   },
 
