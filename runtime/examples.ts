@@ -22,7 +22,12 @@ export function init(format: string, into?: string): { folder: string; command: 
   const [from, folder] = [packagePath('examples', example.folder), resolve(into ?? example.folder)];
   const clash = listFolder(from).find((entry) => existsSync(join(folder, entry)));
   if (clash !== undefined) {
-    throw new UserError('output-exists', `${displayPath(join(folder, clash))} exists already`, undefined, 'name another folder');
+    throw new UserError(
+      'output-exists',
+      `${displayPath(join(folder, clash))} exists already`,
+      undefined,
+      'name another folder',
+    );
   }
   copy(from, folder);
   return { folder, command: example.command };

@@ -12,4 +12,6 @@ export { type Plan, plan } from './runs/plan.js';
 export type { Submission } from './runs/submit.js';
 export type { RunSummary, StepSummary } from './runs/summary.js';
 export type { EnvOption } from './settings.js';
+export { load, type LoadOptions, type LoadResult } from './warehouse/load.js';
+export { sql, type SqlOptions } from './warehouse/sql.js';
 export { down, up } from './stack/control.js';

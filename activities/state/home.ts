@@ -1,8 +1,8 @@
 import { mkdirSync, readFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { z } from 'zod';
+import { packagePath } from '../../specs/shared/package-path.js';
 
 export type Env = Record<string, string | undefined>;
 
@@ -54,12 +54,7 @@ export class Home {
   }
 }
 
-/** A path inside the installed package, such as `packagePath('data', 'sources')`. */
-export function packagePath(...below: string[]): string {
-  const here = fileURLToPath(new URL('../..', import.meta.url));
-  // Tests load this module from the source tree, one level above its built place.
-  return join(here, import.meta.url.endsWith('.ts') ? '.' : '..', ...below);
-}
+export { packagePath };
 
 const Build = z.object({ version: z.string(), digest: z.string() });
 let build: z.infer<typeof Build> | undefined;

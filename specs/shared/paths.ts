@@ -23,6 +23,7 @@ export function isInside(path: string, folder: string): boolean {
 
 /** Turns the paths that a spec writes into absolute paths on this machine. */
 export class PathResolver {
+  private readonly spellings = new Map<string, string>();
   private readonly listings = new Map<string, Map<string, string[]>>();
 
   constructor(
@@ -72,9 +73,10 @@ export class PathResolver {
   }
 
   private existingSpelling(folder: string): string {
-    const found = this.matchCase(folder);
-    if (found !== undefined || dirname(folder) === folder) return found ?? folder;
-    return join(this.existingSpelling(dirname(folder)), basename(folder));
+    let spelling = this.spellings.get(folder) ?? this.matchCase(folder);
+    spelling ??= dirname(folder) === folder ? folder : join(this.existingSpelling(dirname(folder)), basename(folder));
+    this.spellings.set(folder, spelling);
+    return spelling;
   }
 
   private matchCase(path: string): string | undefined {

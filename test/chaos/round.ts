@@ -48,7 +48,8 @@ export class Round {
   /** Lets the command end with this status. */
   readonly tolerate = (code: number) => void this.tolerated.add(code);
 
-  readonly isAtWork = () => this.runs().some((run) => run.readableRecord()?.status === 'running' && run.startedSteps().length > 0);
+  readonly isAtWork = () =>
+    this.runs().some((run) => run.readableRecord()?.status === 'running' && run.startedSteps().length > 0);
 
   /** For a fault that missed the run and so started another: what this round leaves proves nothing. */
   abandon() {
@@ -76,7 +77,9 @@ export class Round {
       await this.keepGoing(() => false);
       const workMs = Date.now() - began;
       const outputs = await this.inspect(unbroken);
-      return this.abandoned ? { outputs, workMs, injected: [], problems: [] } : { outputs, workMs, injected, problems: this.problems };
+      return this.abandoned
+        ? { outputs, workMs, injected: [], problems: [] }
+        : { outputs, workMs, injected, problems: this.problems };
     } finally {
       if (ownDisk) execFileSync('umount', ['--lazy', sandbox.root]);
       await sandbox.close();
@@ -90,7 +93,9 @@ export class Round {
 
   private signOfLife() {
     const stamp = (path: string) => statSync(path, { throwIfNoEntry: false })?.mtimeMs;
-    return this.runs().flatMap((run) => [stamp(run.path('log.jsonl')), stamp(run.path('progress'))]).join();
+    return this.runs()
+      .flatMap((run) => [stamp(run.path('log.jsonl')), stamp(run.path('progress'))])
+      .join();
   }
 
   /** Repeats the command whenever it has ended short of success, which is all that a user should ever have to do. */
@@ -119,27 +124,46 @@ export class Round {
       if (!this.tolerated.has(code)) problems.push(`a twin command exited with ${code}: ${stderr.slice(-600)}`);
     }
     const work = sandbox.path('work');
-    const digestOf = (name: string) => digestBytes(readFileSync(join(work, name), 'latin1').replaceAll(sandbox.root, ''));
-    const outputs = Object.fromEntries(listFiles(work).filter((name) => !UNREPEATABLE.test(name)).map((name) => [name, digestOf(name)]));
-    for (const [name, query] of Object.entries(this.scenario.queries ?? {})) outputs[name] = await sandbox.ok(['sql', query, '--format', 'csv']);
+    const digestOf = (name: string) =>
+      digestBytes(readFileSync(join(work, name), 'latin1').replaceAll(sandbox.root, ''));
+    const outputs = Object.fromEntries(
+      listFiles(work)
+        .filter((name) => !UNREPEATABLE.test(name))
+        .map((name) => [name, digestOf(name)]),
+    );
+    for (const [name, query] of Object.entries(this.scenario.queries ?? {}))
+      outputs[name] = await sandbox.ok(['sql', query, '--format', 'csv']);
     for (const name of Object.keys(unbroken ? { ...unbroken.outputs, ...outputs } : {})) {
       // A calibration that was stopped published its best so far, which is now the previous output.
       const interim = this.tolerated.has(130) && /\.previous\//.test(name);
-      if (outputs[name] !== unbroken?.outputs[name] && !interim) problems.push(`${name} differs from the unbroken run's`);
+      if (outputs[name] !== unbroken?.outputs[name] && !interim)
+        problems.push(`${name} differs from the unbroken run's`);
     }
 
-    const litter = (readdirSync(work, { recursive: true }) as string[]).filter((name) => /\.headrace-[^/]*$/.test(name));
+    const litter = (readdirSync(work, { recursive: true }) as string[]).filter((name) =>
+      /\.headrace-[^/]*$/.test(name),
+    );
     if (litter.length > 0) problems.push(`left behind: ${litter.join(', ')}`);
     const finishes = this.runs().flatMap((run) =>
-      readRunLog(run).filter(({ msg }) => msg.startsWith('ran in')).map(({ step }) => `${run.graph.format} step ${step}`).filter((name) => !name.includes(this.scenario.alwaysRuns ?? '\0')),
+      readRunLog(run)
+        .filter(({ msg }) => msg.startsWith('ran in'))
+        .map(({ step }) => `${run.graph.format} step ${step}`)
+        .filter((name) => !name.includes(this.scenario.alwaysRuns ?? '\0')),
     );
-    for (const step of new Set(finishes.filter((name, index) => finishes.indexOf(name) < index))) problems.push(`${step} ran to its end twice`);
+    for (const step of new Set(finishes.filter((name, index) => finishes.indexOf(name) < index)))
+      problems.push(`${step} ran to its end twice`);
     for (const run of this.runs()) {
-      if (run.record().status === 'running' || listFolder(run.path('attempts')).length > 0) problems.push(`run ${run.id} was left open`);
+      if (run.record().status === 'running' || listFolder(run.path('attempts')).length > 0)
+        problems.push(`run ${run.id} was left open`);
     }
     await sandbox.ok(['down']);
     await until(() => sandbox.processes().length === 0, 'processes to end', 10_000).catch(() =>
-      problems.push(`stray processes: ${sandbox.processes().map(({ command }) => command).join('; ')}`),
+      problems.push(
+        `stray processes: ${sandbox
+          .processes()
+          .map(({ command }) => command)
+          .join('; ')}`,
+      ),
     );
     return outputs;
   }

@@ -24,4 +24,6 @@ function writeChains(sandbox: Sandbox) {
   sandbox.write({ 'work/seed.txt': 'seed\n', 'work/chains.yaml': `steps:\n${steps.join('')}` });
 }
 
-export const SCENARIOS: Scenario[] = [{ name: 'commands', prepare: writeChains, spec: 'chains.yaml', command: ['run', 'chains.yaml'] }];
+export const SCENARIOS: Scenario[] = [
+  { name: 'commands', prepare: writeChains, spec: 'chains.yaml', command: ['run', 'chains.yaml'] },
+];
