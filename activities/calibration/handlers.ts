@@ -1,3 +1,6 @@
 import type { HandlerTable } from '../step.js';
 
-export const calibrationHandlers: HandlerTable = {};
+export const calibrationHandlers: HandlerTable = {
+  calibrate: () => import('./calibrate.js'),
+  score: () => import('./score.js'),
+};

@@ -3,7 +3,7 @@ import { basename, isAbsolute, join, posix, relative, sep } from 'node:path';
 import { placeholdersIn } from '../../specs/calibration/placeholders.js';
 import { describeSearch } from '../../specs/calibration/search.js';
 import type { CalibrateBlock } from '../../specs/pipeline/calibrate.js';
-import type { SourceSpan } from '../../specs/shared/diagnostics.js';
+import { displayPath, type SourceSpan } from '../../specs/shared/diagnostics.js';
 import { parseDurationMs } from '../../specs/shared/numbers.js';
 import { isInside, safeFileName } from '../../specs/shared/paths.js';
 import { didYouMean } from '../../specs/shared/suggest.js';
@@ -28,11 +28,15 @@ export function lowerCalibrate(step: CalibrateStep, context: Context): StepDraft
   const search = searchOfBlock(block, spanOf, context.diagnostics);
   const objective = objectiveOf(step, context);
   const timeoutMs = timeoutOf(step, context);
-  const command = block.command.map(String);
+  const command = block.command;
   const { files, templates } = placedFilesOf(step, context);
   checkPlaceholders(step, context, templates.length > 0);
   if (!search || !objective) return undefined;
   const output = context.paths.output(block.output ?? join('out', safeFileName(id)));
+  for (const { from, source } of files.filter((each) => isInside(output, each.from))) {
+    const message = `${displayPath(from)} holds the output folder, so every run would get a copy of earlier results`;
+    context.diagnostics.error('output-in-input', message, source, "list the model's own files, or move the output");
+  }
   return draftStep(calibrateKind, {
     id,
     summary: describeSearch(search),
@@ -49,7 +53,7 @@ export function lowerCalibrate(step: CalibrateStep, context: Context): StepDraft
 
 function timeoutOf({ block, spanOf }: CalibrateStep, { diagnostics }: Context): number | undefined {
   if (block.timeout === undefined) return undefined;
-  const timeoutMs = parseDurationMs(String(block.timeout));
+  const timeoutMs = parseDurationMs(block.timeout);
   if (timeoutMs) return timeoutMs;
   diagnostics.error(
     'bad-value',
@@ -86,7 +90,7 @@ function placedFilesOf({ block, spanOf }: CalibrateStep, context: Context): Pick
         return { ...place(written, source), to: insideRun(target, source, context) };
       });
 
-  const program = String(block.command[0]);
+  const program = block.command[0];
   if (program.includes('/') && !isAbsolute(program)) {
     const source = spanOf(['command', 0]);
     const to = insideRun(program, source, context);
@@ -106,7 +110,7 @@ function placedFilesOf({ block, spanOf }: CalibrateStep, context: Context): Pick
 function checkPlaceholders({ block, spanOf }: CalibrateStep, { diagnostics }: Context, hasTemplates: boolean): void {
   const names = Object.keys(block.parameters);
   const used = new Set<string>();
-  block.command.map(String).forEach((argument, index) => {
+  block.command.forEach((argument, index) => {
     for (const name of placeholdersIn(argument)) {
       used.add(name);
       // Amid other text, braces may belong to a script.

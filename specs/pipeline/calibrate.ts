@@ -22,10 +22,10 @@ const Objective = z.strictObject({
   observed: Path.optional().describe('a table of observations; empty cells, NA and NaN are gaps'),
   metric: oneOf(METRICS).optional().describe('default rmse'),
   warmUp: Whole.optional().describe('simulated rows to leave out at the start'),
-  column: Column.optional().describe('heading or number of the value column in both tables; default the last'),
+  column: Column.optional().describe('heading or number of the value column in both tables'),
   simulatedColumn: Column.optional(),
   observedColumn: Column.optional(),
-  missing: Real.optional().describe('an observed value that marks a gap, such as -9999'),
+  missing: Real.optional().describe('an observed value that marks a gap; default -999 and -9999'),
 });
 
 export const CalibrateBlock = z.strictObject({
