@@ -10,8 +10,8 @@ const NOT_WRITTEN = ['stdout.txt', '0000_results_all.out', 'RandomNumberSeeds.pr
 const NUMBER = /-?\d+(?:\.\d+)?(?:e[+-]\d+)?/gi;
 
 interface Files {
-  own(name: string): string;
-  expected(name: string): string;
+  own: (name: string) => string;
+  expected: (name: string) => string;
 }
 
 const numbersOf = (text: string) => (text.match(NUMBER) ?? []).map(Number);
