@@ -6,7 +6,7 @@ import { UserError } from '../../specs/shared/diagnostics.js';
 import type { StepContext, Surroundings } from '../step.js';
 import { ClickHouse } from '../warehouse/clickhouse.js';
 import { quoteTable, quoteText } from '../warehouse/quote.js';
-import { digestTable } from '../warehouse/tables.js';
+import { createDatabaseOf, digestTable } from '../warehouse/tables.js';
 import { type Edit, edited, type Preview, PREVIEW_ROWS, type SqlParams, stageFiles } from './sql-targets.js';
 
 const FORMATS = new Map([
@@ -122,6 +122,7 @@ export function runOnClickHouse(params: SqlParams, context: StepContext): Promis
   const targets = stageFiles(params, context);
   const statements = statementsOf(params.sql, 'clickhouse').map((tokens) => prepare(params, tokens, targets, context));
   const work = async (clickhouse: ClickHouse): Promise<Preview | undefined> => {
+    for (const { type, name } of context.step.writes) if (type === 'table') await createDatabaseOf(clickhouse, name);
     let preview: Preview | undefined;
     for (const [index, statement] of statements.entries()) {
       context.assertCurrent();

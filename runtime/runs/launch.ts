@@ -25,10 +25,23 @@ async function launch(client: Client, run: RunFolder): Promise<void> {
     taskQueue: TASK_QUEUES.light,
     args: [inputOf(run)],
     workflowIdConflictPolicy: 'USE_EXISTING',
+    memo: { startedAt: run.record().startedAt },
   };
   await withAttributesIfKnown(typedSearchAttributes, (attributes) =>
     client.workflow.start('runGraph', { ...start, typedSearchAttributes: attributes }),
   );
+}
+
+/** In lower case, or `lost` if Temporal has no workflow of this run. */
+async function workflowState(client: Client, runId: string, startedAt: string): Promise<string> {
+  try {
+    const { status, memo } = await client.workflow.getHandle(runId).describe();
+    // Once a run's record has been deleted its id is used again, while Temporal may still have the old workflow.
+    return (memo?.startedAt ?? startedAt) === startedAt ? status.name.toLowerCase() : 'lost';
+  } catch (error) {
+    if (errorName(error) === 'WorkflowNotFoundError') return 'lost';
+    throw error;
+  }
 }
 
 /**
@@ -38,11 +51,8 @@ async function launch(client: Client, run: RunFolder): Promise<void> {
 export async function reconcile(client: Client, run: RunFolder): Promise<void> {
   const { status, options, startedAt } = run.record();
   if (status !== 'running') return;
-  let state = 'lost';
-  try {
-    state = (await client.workflow.getHandle(run.id).describe()).status.name.toLowerCase();
-  } catch (error) {
-    if (errorName(error) !== 'WorkflowNotFoundError') throw error;
+  const state = await workflowState(client, run.id, startedAt);
+  if (state === 'lost') {
     if (options.parent === undefined && options.schedule === undefined) return launch(client, run);
     // Another workflow is about to start it, unless that one has gone.
     if (Date.now() - Date.parse(startedAt) < 600_000) return undefined;

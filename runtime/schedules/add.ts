@@ -3,7 +3,7 @@ import type { Client, ScheduleOptions, ScheduleOverlapPolicy } from '@temporalio
 import { z } from 'zod';
 import { assertDeliverable } from '../../activities/adapter/delivery.js';
 import { ScheduleName } from '../../compiler/child-dispatch.js';
-import { messageOf, UserError } from '../../specs/shared/diagnostics.js';
+import { UserError } from '../../specs/shared/diagnostics.js';
 import { LIMITS } from '../../specs/shared/limits.js';
 import { escapeMarkdown } from '../../workflows/markdown.js';
 import { compile, type SpecOptions } from '../runs/compile.js';
@@ -141,10 +141,8 @@ export async function addSchedule(name: string, spec: string, options: AddSchedu
   return withTemporal(settings, register, { onNote: options.onNote });
 }
 
+/** The client turns the server's complaint about a calendar into a `TypeError`. */
 function asCronError(error: unknown, cron: string): unknown {
-  const text = `${messageOf(error)} ${error instanceof Error && error.cause ? messageOf(error.cause) : ''}`;
-  const [, reason] = /invalid schedule spec: (.*)/i.exec(text) ?? [];
-  return reason === undefined
-    ? error
-    : new UserError('bad-cron', `"${cron}" cannot be used: ${reason.trim()}`, undefined, CRON_HINT);
+  if (!(error instanceof TypeError)) return error;
+  return new UserError('bad-cron', `"${cron}" cannot be used: ${error.message}`, undefined, CRON_HINT);
 }

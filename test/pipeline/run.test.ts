@@ -108,7 +108,6 @@ steps:
     outputs: total.csv
   build:
     sql: |
-      CREATE DATABASE IF NOT EXISTS shop;
       CREATE TABLE shop.sales ENGINE = MergeTree ORDER BY tuple() AS SELECT n FROM file('in.csv', CSVWithNames);
       {extra}
     outputs: { table: shop.sales }`,
