@@ -1,5 +1,4 @@
 import { createHash } from 'node:crypto';
-import type { Feed } from '../onnx/session.js';
 import type { NetworkInput } from './network.js';
 
 /** Where a column's values lie: at `index` in each row of `numbers` or of `codes`. */
@@ -21,11 +20,16 @@ export function widthsOf(columns: NetworkInput[]): Record<Place['store'], number
   return { numbers, codes: columns.length - numbers };
 }
 
+export const STORES = ['numbers', 'codes'] as const;
+
+export const codeTypeOf = (columns: NetworkInput[]): 'uint16' | 'int32' =>
+  columns.every((column) => column.type === 'continuous' || column.levels <= 2 ** 16) ? 'uint16' : 'int32';
+
 /** Encoded rows: a network's inputs and then, for training, its target. A category is one code, never a one-hot. */
 export class Examples {
-  /** Row by row, so that fetching a shuffled row touches little memory. */
+  /** Row by row, as are `codes`. */
   readonly numbers: Float32Array;
-  readonly codes: Uint16Array | Uint32Array;
+  readonly codes: Uint16Array | Int32Array;
   readonly widths: Record<Place['store'], number>;
   private readonly places: Place[];
 
@@ -35,9 +39,8 @@ export class Examples {
   ) {
     this.places = placesOf(columns);
     this.widths = widthsOf(columns);
-    const narrow = columns.every((column) => column.type === 'continuous' || column.levels <= 2 ** 16);
     this.numbers = new Float32Array(rows * this.widths.numbers);
-    this.codes = new (narrow ? Uint16Array : Uint32Array)(rows * this.widths.codes);
+    this.codes = new (codeTypeOf(columns) === 'uint16' ? Uint16Array : Int32Array)(rows * this.widths.codes);
   }
 
   get(row: number, column: number): number {
@@ -52,15 +55,39 @@ export class Examples {
     for (let row = 0; row < values.length; row++) into[(firstRow + row) * width + index] = values[row];
   }
 
-  subset(rows: ArrayLike<number>): Examples {
+  /** `count` rows of one store, without a copy. */
+  slice(store: Place['store'], first: number, count: number): Examples[Place['store']] {
+    return this[store].subarray(first * this.widths[store], (first + count) * this.widths[store]);
+  }
+
+  copyRows(source: Examples, first: number, count: number, toRow: number): void {
+    for (const store of STORES) this[store].set(source.slice(store, first, count), toRow * this.widths[store]);
+  }
+
+  subset(rows: number[]): Examples {
     const subset = new Examples(this.columns, rows.length);
-    for (const store of ['numbers', 'codes'] as const) {
-      const width = this.widths[store];
-      for (let row = 0; row < rows.length; row++) {
-        subset[store].set(this[store].subarray(rows[row] * width, (rows[row] + 1) * width), row * width);
-      }
-    }
+    rows.forEach((row, index) => subset.copyRows(this, row, 1, index));
     return subset;
+  }
+
+  /** Moves row `order[i]` to place i, cycle by cycle, since a second copy would double the memory of a fit. */
+  reorder(order: Uint32Array): void {
+    const placed = new Uint8Array(this.rows);
+    const held = new Examples(this.columns, 1);
+    for (let start = 0; start < this.rows; start++) {
+      if (placed[start]) continue;
+      held.copyRows(this, start, 1, 0);
+      let row = start;
+      for (; order[row] !== start; row = order[row]) {
+        for (const store of STORES) {
+          const width = this.widths[store];
+          this[store].copyWithin(row * width, order[row] * width, (order[row] + 1) * width);
+        }
+        placed[row] = 1;
+      }
+      this.copyRows(held, 0, 1, row);
+      placed[row] = 1;
+    }
   }
 
   /** An order of the rows, and a digest of them, that depend on their content alone and not on how they arrived. */
@@ -104,51 +131,3 @@ export class Examples {
   }
 }
 
-/** Lays rows out as the graphs take them, [batch, column, row], in buffers that it reuses. */
-export class BatchPacker {
-  private numbers = new Float32Array();
-  private codes = new Int32Array();
-
-  /** The number of `rows` is a multiple of `batchSize`. The feeds hold until the next call. */
-  pack(examples: Examples, rows: Uint32Array, batchSize: number): Record<Place['store'], Feed> {
-    const { widths } = examples;
-    if (this.numbers.length < rows.length * widths.numbers)
-      this.numbers = new Float32Array(rows.length * widths.numbers);
-    if (this.codes.length < rows.length * widths.codes) this.codes = new Int32Array(rows.length * widths.codes);
-    const batches = rows.length / batchSize;
-    for (let first = 0; first < rows.length; first += batchSize) {
-      const batch = rows.subarray(first, first + batchSize);
-      packNumbers(examples.numbers, widths.numbers, batch, this.numbers.subarray(first * widths.numbers));
-      packCodes(examples.codes, widths.codes, batch, this.codes.subarray(first * widths.codes));
-    }
-    const feed = (store: Place['store']): Feed => ({
-      data: this[store].subarray(0, rows.length * widths[store]),
-      dims: [batches, widths[store], batchSize],
-    });
-    return { numbers: feed('numbers'), codes: feed('codes') };
-  }
-}
-
-/** Rows are turned a tile at a time, which stays in the processor's first cache. */
-const TILE_ROWS = 128;
-
-// Twins, because one function that sees both kinds of array runs at half the speed.
-function packNumbers(from: Float32Array, width: number, rows: Uint32Array, into: Float32Array): void {
-  const count = rows.length;
-  for (let first = 0; first < count; first += TILE_ROWS) {
-    const end = Math.min(count, first + TILE_ROWS);
-    for (let column = 0; column < width; column++) {
-      for (let row = first; row < end; row++) into[column * count + row] = from[rows[row] * width + column];
-    }
-  }
-}
-
-function packCodes(from: Uint16Array | Uint32Array, width: number, rows: Uint32Array, into: Int32Array): void {
-  const count = rows.length;
-  for (let first = 0; first < count; first += TILE_ROWS) {
-    const end = Math.min(count, first + TILE_ROWS);
-    for (let column = 0; column < width; column++) {
-      for (let row = first; row < end; row++) into[column * count + row] = from[rows[row] * width + column];
-    }
-  }
-}

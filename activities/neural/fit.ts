@@ -18,12 +18,6 @@ export interface FitPlan {
   seed: number;
 }
 
-/** Examples with their canonical order. */
-export interface Sample {
-  examples: Examples;
-  order: Uint32Array;
-}
-
 export interface FitState {
   adam: AdamState;
   bestParameters: Float32Array;
@@ -58,11 +52,19 @@ export function isFinished({ epochs, patience }: FitPlan, { trainingLosses, best
   return trainingLosses.length >= epochs || (patience > 0 && trainingLosses.length - bestEpoch > patience);
 }
 
+/** Puts examples in a random order that depends on the seed and their content alone. Returns a digest of that content. */
+export function arrange(examples: Examples, seed: number): string {
+  const { order, digest } = examples.canonical();
+  examples.reorder(Random.seeded(seed, 'order').shuffle(order));
+  return digest;
+}
+
 export interface FitRequest {
   network: Network;
   plan: FitPlan;
-  training: Sample;
-  validation?: Sample;
+  /** Both as `arrange` leaves them. */
+  training: Examples;
+  validation?: Examples;
   /** Brought up to date at the end of each epoch, so it is whole whenever the fit is interrupted. */
   state: FitState;
   afterEpoch?(): void;
@@ -70,24 +72,20 @@ export interface FitRequest {
 
 export function fitNetwork(access: RuntimeAccess, request: FitRequest): Promise<OnnxSession['provenance']> {
   const { network, plan, training, validation, state } = request;
-  const options = { batchSize: Math.min(plan.batchSize, training.order.length), l2: plan.l2 };
-  const rows = new Uint32Array(training.order.length);
+  const options = { batchSize: Math.min(plan.batchSize, training.rows), l2: plan.l2 };
   return Trainer.with(access, network, options, (trainer) =>
     Scorer.with(access, network, async (scorer) => {
       while (!isFinished(plan, state)) {
         const epoch = state.trainingLosses.length + 1;
         const random = Random.seeded(plan.seed, 'epoch', epoch);
-        rows.set(training.order);
-        random.shuffle(rows);
         const { state: adam, loss } = await trainer.epoch(
           state.adam,
-          training.examples,
-          rows,
+          training,
           learningRateAt(plan, epoch),
           random,
         );
         const judged = validation
-          ? await scorer.meanLoss(adam.parameters, validation.examples, validation.order)
+          ? await scorer.meanLoss(adam.parameters, validation)
           : loss;
         if (!Number.isFinite(loss + judged) || !adam.parameters.every(Number.isFinite)) throw new Diverged(epoch);
 

@@ -3,7 +3,7 @@ import type { OnnxGraph, Value } from '../onnx/graph.js';
 import { activate } from './activations.js';
 import { type Place, placesOf } from './examples.js';
 import { classifies, type DenseLayer, findBlock, type Network, widthOf } from './network.js';
-import { type Parameters, perUnit, pickUnits, range, type Signal } from './signal.js';
+import { type Parameters, pickUnits, range, type Signal } from './signal.js';
 
 /** A wider one-hot is never built: its level's row of weights is looked up instead. */
 export const WIDEST_ONE_HOT = 96;
@@ -20,6 +20,7 @@ interface Part extends Signal {
 
 interface WideOneHot {
   codes: Value;
+  levels: number;
   firstWeightRow: number;
   /** The masks of any dropout before the first dense layer. */
   masks: Value[];
@@ -31,7 +32,7 @@ interface LayerInput {
 }
 
 export const oneHotOf = (graph: OnnxGraph, codes: Value, levels: number[]): Value =>
-  graph.cast(graph.op('Equal', [codes, perUnit(graph, levels)]), 'float32');
+  graph.cast(graph.op('Equal', [codes, graph.constant(Int32Array.from(levels), [levels.length, 1])]), 'float32');
 
 function masked(graph: OnnxGraph, { value, back }: Signal, mask: Value): Signal {
   return {
@@ -40,10 +41,33 @@ function masked(graph: OnnxGraph, { value, back }: Signal, mask: Value): Signal 
   };
 }
 
-/** For each unit, the parameter at `first + stride * code`. */
-function lookUp(graph: OnnxGraph, parameters: Parameters, codes: Value, strides: number[], firsts: number[]): Signal {
-  const positions = graph.op('Add', [graph.op('Mul', [codes, perUnit(graph, strides)]), perUnit(graph, firsts)]);
-  return parameters.read(positions, firsts.length);
+/** A lookup table's row: the parameter for a code lies at `first + stride * code`. */
+interface TableRow {
+  first: number;
+  stride: number;
+  levels: number;
+}
+
+/** Each unit looks its own code up in its own row of a table. */
+function lookUp(graph: OnnxGraph, parameters: Parameters, codes: Value, rows: TableRow[]): Signal {
+  const longest = rows.reduce((most, { levels }) => Math.max(most, levels), 0);
+  // Shorter rows are padded with their last entry, which no code reaches there.
+  const table = parameters.matrix(rows.length, longest, (unit, code) => {
+    const { first, stride, levels } = rows[unit];
+    return first + stride * Math.min(code, levels - 1);
+  });
+  return {
+    value: graph.op('GatherElements', [table.value, codes], { axis: 1 }),
+    back(gradient) {
+      const zeros = graph.constant(new Float32Array(rows.length * longest), [rows.length, longest]);
+      table.back(graph.op('ScatterElements', [zeros, codes, gradient], { axis: 1, reduction: 'add' }));
+    },
+  };
+}
+
+/** From the [row, column] layout of `Examples`. */
+export function batchOf(graph: OnnxGraph, numbers: Value, codes: Value): Batch {
+  return { numbers: graph.op('Transpose', [numbers]), codes: graph.op('Transpose', [graph.cast(codes, 'int32')]) };
 }
 
 function inputsOf(graph: OnnxGraph, network: Network, parameters: Parameters, batch: Batch): LayerInput {
@@ -55,7 +79,7 @@ function inputsOf(graph: OnnxGraph, network: Network, parameters: Parameters, ba
   network.inputs.forEach((input, owner) => {
     const column = places[owner].index;
     if (input.type === 'oneHot' && input.levels > WIDEST_ONE_HOT) {
-      wide.push({ codes: pickUnits(graph, batch.codes, [column]), firstWeightRow, masks: [] });
+      wide.push({ codes: pickUnits(graph, batch.codes, [column]), levels: input.levels, firstWeightRow, masks: [] });
     } else {
       for (const within of range(widthOf(input))) {
         units[input.type].push({ weightRow: firstWeightRow + within, column, within, owner });
@@ -72,14 +96,15 @@ function inputsOf(graph: OnnxGraph, network: Network, parameters: Parameters, ba
     );
     return [{ ...signalOf(columns), weightRows: of.map(({ weightRow }) => weightRow) }];
   };
-  const tables = units.embedding.map(({ owner }) => findBlock(network, 'embedding', owner));
-  const strides = tables.map(({ columns }) => columns);
-  const firsts = units.embedding.map(({ within }, unit) => tables[unit].offset + within);
+  const tableRows = units.embedding.map(({ owner, within }) => {
+    const { offset, rows, columns } = findBlock(network, 'embedding', owner);
+    return { first: offset + within, stride: columns, levels: rows };
+  });
   const levels = units.oneHot.map(({ within }) => within);
   const parts = [
     ...partOf(units.continuous, batch.numbers, (value) => ({ value })),
     ...partOf(units.oneHot, batch.codes, (codes) => ({ value: oneHotOf(graph, codes, levels) })),
-    ...partOf(units.embedding, batch.codes, (codes) => lookUp(graph, parameters, codes, strides, firsts)),
+    ...partOf(units.embedding, batch.codes, (codes) => lookUp(graph, parameters, codes, tableRows)),
   ];
   return { parts, wide };
 }
@@ -96,21 +121,19 @@ function dense(
   const { offset, columns: outputs } = findBlock(network, 'weights', index);
   const weightsOf = (rows: number[]): Required<Signal> =>
     parameters.matrix(outputs, rows.length, (output, unit) => offset + rows[unit] * outputs + output);
-  const terms = input.wide.map(({ codes, firstWeightRow, masks }) =>
-    masks.reduce(
-      (signal, mask) => masked(graph, signal, mask),
-      lookUp(graph, parameters, codes, [outputs], range(outputs, offset + firstWeightRow * outputs)),
-    ),
-  );
+  const terms = input.wide.map(({ codes, levels, firstWeightRow, masks }) => {
+    const rows = range(outputs, offset + firstWeightRow * outputs).map((first) => ({ first, stride: outputs, levels }));
+    const repeated = graph.op('Expand', [codes, graph.integers([outputs, 1])]);
+    return masks.reduce((signal, mask) => masked(graph, signal, mask), lookUp(graph, parameters, repeated, rows));
+  });
   const biasOffset = layer.bias ? findBlock(network, 'bias', index).offset : undefined;
   const bias = biasOffset === undefined ? undefined : parameters.matrix(outputs, 1, (output) => biasOffset + output);
-  const addends = bias ? [bias.value] : [];
   if (input.parts.length > 0) {
     const values = input.parts.map(({ value }) => value);
     const joined = values.length === 1 ? values[0] : graph.op('Concat', values, { axis: 0 });
     const weights = weightsOf(input.parts.flatMap(({ weightRows }) => weightRows));
     terms.push({
-      value: graph.op('Gemm', [weights.value, joined, ...addends.splice(0)]),
+      value: graph.op('Gemm', [weights.value, joined]),
       back(gradient) {
         weights.back(graph.op('Gemm', [gradient, joined], { transB: 1 }));
         for (const { back, weightRows } of input.parts) {
@@ -120,7 +143,8 @@ function dense(
     });
   }
   return {
-    value: [...terms.map(({ value }) => value), ...addends].reduce((sum, value) => graph.op('Add', [sum, value])),
+    // Gemm could add the bias itself, but spreads a column of it very slowly.
+    value: [...terms, ...(bias ? [bias] : [])].map(({ value }) => value).reduce((sum, value) => graph.op('Add', [sum, value])),
     back(gradient) {
       bias?.back(graph.op('ReduceSum', [gradient, graph.integers([1])]));
       for (const term of terms) term.back?.(gradient);

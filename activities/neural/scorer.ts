@@ -1,8 +1,8 @@
 import { OnnxGraph } from '../onnx/graph.js';
 import type { RuntimeAccess } from '../onnx/runtime.js';
-import { OnnxSession } from '../onnx/session.js';
-import { BatchPacker, type Examples } from './examples.js';
-import { forwardPass } from './forward.js';
+import { type Feed, OnnxSession } from '../onnx/session.js';
+import { codeTypeOf, type Examples, STORES } from './examples.js';
+import { batchOf, forwardPass } from './forward.js';
 import { classifies, lastLayer, type Network, parameterCount, weightedOutputs } from './network.js';
 import { Parameters } from './signal.js';
 
@@ -38,9 +38,9 @@ export function buildScoringGraph(network: Network): OnnxGraph {
   const graph = new OnnxGraph('scoring');
   const vector = graph.input('parameters', 'float32', [parameterCount(network)]);
   // The examples may have a target after their inputs, so their widths are left open.
-  const open = (store: string, type: 'float32' | 'int32'): string =>
-    graph.op('Squeeze', [graph.input(store, type, [1, `${store} width`, 'rows']), graph.integers([0])]);
-  const batch = { numbers: open('numbers', 'float32'), codes: open('codes', 'int32') };
+  const numbers = graph.input('numbers', 'float32', ['rows', 'numbers in a row']);
+  const codes = graph.input('codes', codeTypeOf(network.inputs), ['rows', 'codes in a row']);
+  const batch = batchOf(graph, numbers, codes);
   const { value } = forwardPass(graph, network, new Parameters(graph, vector), batch);
   graph.output('outputs', graph.op('Transpose', [value]), 'float32', ['rows', weightedOutputs(lastLayer(network))]);
   return graph;
@@ -48,8 +48,6 @@ export function buildScoringGraph(network: Network): OnnxGraph {
 
 /** Runs a network, without dropout, on any parameters and examples. */
 export class Scorer {
-  private readonly packer = new BatchPacker();
-
   private constructor(
     private readonly network: Network,
     readonly session: OnnxSession,
@@ -69,30 +67,33 @@ export class Scorer {
     const width = weightedOutputs(lastLayer(this.network));
     const values = new Float32Array(examples.rows * width);
     for (let first = 0; first < examples.rows; first += ROWS_PER_CALL) {
-      const rows = new Uint32Array(Math.min(ROWS_PER_CALL, examples.rows - first)).map((_zero, row) => first + row);
-      values.set((await this.outputsOf(parameters, examples, rows)).values, first * width);
+      values.set((await this.outputsFrom(first, parameters, examples)).values, first * width);
     }
     return new Outputs(values, width);
   }
 
-  /** Mean log-loss or mean squared error of examples that have a target, summed in the given order. */
-  async meanLoss(parameters: Float32Array, examples: Examples, order: Uint32Array): Promise<number> {
+  /** Mean log-loss or mean squared error of examples that have a target. */
+  async meanLoss(parameters: Float32Array, examples: Examples): Promise<number> {
     let sum = 0;
-    for (let first = 0; first < order.length; first += ROWS_PER_CALL) {
-      const rows = order.subarray(first, first + ROWS_PER_CALL);
-      const outputs = await this.outputsOf(parameters, examples, rows);
-      sum += summedLoss(this.network, outputs, (row) => examples.get(rows[row], this.network.inputs.length));
+    for (let first = 0; first < examples.rows; first += ROWS_PER_CALL) {
+      const outputs = await this.outputsFrom(first, parameters, examples);
+      sum += summedLoss(this.network, outputs, (row) => examples.get(first + row, this.network.inputs.length));
     }
-    return sum / order.length;
+    return sum / examples.rows;
   }
 
-  private async outputsOf(parameters: Float32Array, examples: Examples, rows: Uint32Array): Promise<Outputs> {
+  private async outputsFrom(first: number, parameters: Float32Array, examples: Examples): Promise<Outputs> {
     this.signal?.throwIfAborted();
+    const count = Math.min(ROWS_PER_CALL, examples.rows - first);
+    const rows = STORES.map((store): [string, Feed] => [
+      store,
+      { data: examples.slice(store, first, count), dims: [count, examples.widths[store]] },
+    ]);
     const { outputs } = await this.session.run<{ outputs: Float32Array }>({
       parameters: { data: parameters, dims: [parameters.length] },
-      ...this.packer.pack(examples, rows, rows.length),
+      ...Object.fromEntries(rows),
     });
-    return new Outputs(outputs, outputs.length / rows.length);
+    return new Outputs(outputs, outputs.length / count);
   }
 }
 

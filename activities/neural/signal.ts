@@ -10,10 +10,6 @@ export interface Signal {
 
 export const range = (count: number, first = 0): number[] => Array.from({ length: count }, (_, index) => first + index);
 
-/** One column vector, to broadcast along the rows. */
-export const perUnit = (graph: OnnxGraph, values: number[]): Value =>
-  graph.constant(Int32Array.from(values), [values.length, 1]);
-
 export const pickUnits = (graph: OnnxGraph, value: Value, units: number[]): Value =>
   graph.op('Gather', [value, graph.integers(units)], { axis: 0 });
 
@@ -29,22 +25,16 @@ export class Parameters {
     private readonly vector: Value,
   ) {}
 
-  /** `positions` is an int32 matrix with `units` rows; the result has its shape. */
-  read(positions: Value, units: number): Required<Signal> {
-    const { graph } = this;
-    const flatten = (value: Value): Value => graph.op('Reshape', [value, graph.integers([-1])]);
-    const flat = flatten(positions);
-    return {
-      value: graph.op('Reshape', [graph.op('GatherElements', [this.vector, flat]), graph.integers([units, -1])]),
-      back: (gradient) => this.gradients.push({ positions: flat, gradient: flatten(gradient) }),
-    };
-  }
-
   matrix(rows: number, columns: number, positionOf: (row: number, column: number) => number): Required<Signal> {
-    const positions = new Int32Array(rows * columns).map((_zero, at) =>
-      positionOf(Math.floor(at / columns), at % columns),
+    const { graph } = this;
+    const positions = graph.constant(
+      new Int32Array(rows * columns).map((_zero, at) => positionOf(Math.floor(at / columns), at % columns)),
     );
-    return this.read(this.graph.constant(positions, [rows, columns]), rows);
+    const reshaped = (value: Value, shape: number[]): Value => graph.op('Reshape', [value, graph.integers(shape)]);
+    return {
+      value: reshaped(graph.op('GatherElements', [this.vector, positions]), [rows, columns]),
+      back: (gradient) => this.gradients.push({ positions, gradient: reshaped(gradient, [-1]) }),
+    };
   }
 
   /** `start` plus all that the backward pass has sent. */

@@ -1,8 +1,9 @@
 import type { Random } from '../../numerics/random.js';
 import type { RuntimeAccess } from '../onnx/runtime.js';
 import { type Feed, OnnxSession } from '../onnx/session.js';
-import { BatchPacker, type Examples } from './examples.js';
+import { Examples, STORES } from './examples.js';
 import { classifies, lastLayer, type Network, parameterCount } from './network.js';
+import { ShuffledRuns } from './shuffled-runs.js';
 import { ADAM, buildTrainingGraph, CARRIED, type TrainingGraph } from './training-graph.js';
 
 /** The runtime divides a matrix product by the size of its pool, so a fixed size gives the same bits on any core count. */
@@ -31,7 +32,8 @@ export interface TrainerOptions {
 
 /** Runs epochs of minibatch Adam. The objective is the mean squared error, or the mean log-loss over the class count. */
 export class Trainer {
-  private readonly packer = new BatchPacker();
+  /** The rows of the call in hand. */
+  private dealt: Examples | undefined;
 
   private constructor(
     readonly session: OnnxSession,
@@ -55,26 +57,31 @@ export class Trainer {
     return OnnxSession.with(access, graph.encode(), start, { threads });
   }
 
-  /** One pass over `rows`, in that order. `loss` is the mean over them, each taken as its batch came up. */
+  /** One pass over examples that lie in random order. `loss` is their mean, each taken as its batch came up. */
   async epoch(
     start: AdamState,
     examples: Examples,
-    rows: Uint32Array,
     learningRate: number,
     random: Random,
   ): Promise<{ state: AdamState; loss: number }> {
     const affordable = Math.min(MOST_ROWS_PER_CALL, MOST_WORK_PER_CALL / start.parameters.length) / this.batchSize;
     const batchesPerCall = Math.max(1, Math.min(MOST_BATCHES_PER_CALL, Math.floor(affordable)));
+    const dealt = (this.dealt ??= new Examples(examples.columns, batchesPerCall * this.batchSize));
+    const runs = new ShuffledRuns(examples, this.batchSize, random);
     let state = start;
     let loss = 0;
-    for (let first = 0; first < rows.length;) {
+    for (let first = 0; first < examples.rows;) {
       this.signal?.throwIfAborted();
-      const size = Math.min(this.batchSize, rows.length - first);
-      const batches = Math.min(batchesPerCall, Math.floor((rows.length - first) / size));
+      const size = Math.min(this.batchSize, examples.rows - first);
+      const batches = Math.min(batchesPerCall, Math.floor((examples.rows - first) / size));
+      runs.deal(batches * size, dealt);
+      const rows = STORES.map((store): [string, Feed] => [
+        store,
+        { data: dealt.slice(store, 0, batches * size), dims: [batches, size, dealt.widths[store]] },
+      ]);
       const carried = CARRIED.map((name): [string, Feed] => [name, { data: state[name], dims: [state[name].length] }]);
       const results = await this.session.run<Record<string, Float32Array>>({
-        ...Object.fromEntries(carried),
-        ...this.packer.pack(examples, rows.subarray(first, first + batches * size), size),
+        ...Object.fromEntries([...carried, ...rows]),
         ...adamSchedule(state.steps, batches, learningRate),
         ...dropoutFeeds(this.masks, batches, size, random),
       });
@@ -83,7 +90,7 @@ export class Trainer {
       loss = results.losses.reduce((sum, each) => sum + each, loss);
       first += batches * size;
     }
-    return { state, loss: loss / rows.length };
+    return { state, loss: loss / examples.rows };
   }
 }
 

@@ -1,8 +1,8 @@
 // Forward pass, gradients and Adam as one ordinary ONNX graph, which takes many minibatches a call.
 import { OnnxGraph, type Value } from '../onnx/graph.js';
 import { softmaxOf } from './activations.js';
-import { widthsOf } from './examples.js';
-import { type Batch, forwardPass, oneHotOf } from './forward.js';
+import { codeTypeOf, widthsOf } from './examples.js';
+import { type Batch, batchOf, forwardPass, oneHotOf } from './forward.js';
 import { classifies, lastLayer, type Network, type NetworkInput, parameterCount } from './network.js';
 import { Parameters, pickUnits, range } from './signal.js';
 
@@ -20,7 +20,7 @@ export interface Objective {
 
 export interface TrainingGraph {
   /**
-   * Further inputs: `numbers` and `codes` from a `BatchPacker`; Adam's `stepSizes` and `epsilons`, one a batch; and,
+   * Further inputs: `numbers` and `codes` of `Examples`, by batch; Adam's `stepSizes` and `epsilons`, one a batch; and,
    * with dropout, each mask's pool and `maskSpans`, the [batch, 2] columns at which a batch's share of the pools starts
    * and ends. A further output is `losses`, the summed loss of each batch.
    */
@@ -52,11 +52,12 @@ function lossOf(graph: OnnxGraph, network: Network, batch: Batch, output: Value)
 
 export function buildTrainingGraph(network: Network, { lossScale, l2 }: Objective): TrainingGraph {
   const count = parameterCount(network);
-  const widths = widthsOf(trainingColumns(network));
+  const columns = trainingColumns(network);
+  const widths = widthsOf(columns);
   const graph = new OnnxGraph('training');
   const carried = CARRIED.map((name) => graph.input(name, 'float32', [count]));
-  const numbers = graph.input('numbers', 'float32', ['batches', widths.numbers, 'rows']);
-  const codes = graph.input('codes', 'int32', ['batches', widths.codes, 'rows']);
+  const numbers = graph.input('numbers', 'float32', ['batches', 'rows', widths.numbers]);
+  const codes = graph.input('codes', codeTypeOf(columns), ['batches', 'rows', widths.codes]);
   const stepSizes = graph.input('stepSizes', 'float32', ['batches']);
   const epsilons = graph.input('epsilons', 'float32', ['batches']);
 
@@ -79,7 +80,7 @@ export function buildTrainingGraph(network: Network, { lossScale, l2 }: Objectiv
     return body.op('Slice', [name, ...span, body.integers([1])]);
   };
 
-  const batch = { numbers: current(numbers), codes: current(codes), dropoutMask };
+  const batch = { ...batchOf(body, current(numbers), current(codes)), dropoutMask };
   const parameters = new Parameters(body, vector);
   const output = forwardPass(body, network, parameters, batch);
   const { loss, gradient: outputGradient } = lossOf(body, network, batch, output.value);

@@ -23,7 +23,7 @@ export type Attribute =
   | { strings: string[] };
 export type Attributes = Record<string, Attribute>;
 
-type Numbers = Float32Array | Float64Array | Uint8Array | Int16Array | Int32Array | BigInt64Array;
+type Numbers = Float32Array | Float64Array | Uint8Array | Uint16Array | Int32Array | BigInt64Array;
 
 interface Node {
   opType: string;
@@ -36,7 +36,7 @@ interface Node {
 function elementTypeOf(data: Numbers): ElementType {
   if (data instanceof Float32Array) return 'float32';
   if (data instanceof Float64Array) return 'float64';
-  if (data instanceof Int16Array) return 'int16';
+  if (data instanceof Uint16Array) return 'uint16';
   if (data instanceof Int32Array) return 'int32';
   return data instanceof Uint8Array ? 'uint8' : 'int64';
 }

@@ -32,7 +32,7 @@ message Dimension { optional int64 dimValue = 1; optional string dimParam = 2; }
 export const ELEMENT_TYPES = {
   float32: 1,
   uint8: 2,
-  int16: 5,
+  uint16: 4,
   int32: 6,
   int64: 7,
   string: 8,

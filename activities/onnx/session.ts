@@ -6,7 +6,7 @@ export type Device = 'cuda' | 'cpu';
 
 /** Its element type is the array's. */
 export interface Feed {
-  data: Float32Array | Float64Array | Uint8Array | Int16Array | Int32Array | BigInt64Array | string[];
+  data: Float32Array | Float64Array | Uint8Array | Uint16Array | Int32Array | BigInt64Array | string[];
   dims: number[];
 }
 

@@ -1,7 +1,8 @@
 import type { Query, Training } from '../../../../compiler/gom/model-kinds.js';
 import { needsSelected } from '../../../../compiler/gom/model-queries.js';
 import type { Named } from '../../../../specs/gom/spec.js';
-import type { Sample } from '../../../neural/fit.js';
+import type { Examples } from '../../../neural/examples.js';
+import { arrange } from '../../../neural/fit.js';
 import { digestValue } from '../../../state/digest.js';
 import { encodeRows, type Warn } from '../encode.js';
 import type { QueryAccess } from '../query/engine.js';
@@ -20,8 +21,8 @@ import {
 
 export interface Prepared {
   model: Model;
-  training: Sample;
-  validation?: Sample;
+  training: Examples;
+  validation?: Examples;
   /** Of the encoded rows, in any order. */
   dataDigest: string;
 }
@@ -42,40 +43,40 @@ function fieldsToPull(training: Training, inputModels: InputModel[], query: Quer
   ];
 }
 
-async function sampleOf(access: ScoringAccess, model: Model, rows: Rows): Promise<Sample & { digest: string }> {
+async function examplesOf(access: ScoringAccess, model: Model, rows: Rows): Promise<Examples> {
   const produced = await produceFeatures(access, model.inputModels, rows);
-  const examples = await encodeRows(rows, [...model.features, { field: model.target }], produced, access.warn);
-  return { examples, ...examples.canonical() };
+  return encodeRows(rows, [...model.features, { field: model.target }], produced, access.warn);
 }
 
 /** Pulls and encodes the samples, and settles the model to start from. */
 export async function prepareFit(
   access: QueryAccess & ScoringAccess & { warn: Warn },
-  plan: Training,
+  spec: Training,
   addlCat: Named[],
 ): Promise<Prepared> {
-  const { modelQuery, validateQuery } = plan;
-  const saved = readStartFrom(plan, access.warn);
-  const given = readInputModels(plan);
+  const { modelQuery, validateQuery } = spec;
+  const saved = readStartFrom(spec, access.warn);
+  const given = readInputModels(spec);
   const inputModels = given.length > 0 ? given : (saved?.inputModels ?? []);
   const { model, training } = await withRows(
     access,
     modelQuery,
-    fieldsToPull(plan, inputModels, modelQuery, addlCat),
+    fieldsToPull(spec, inputModels, modelQuery, addlCat),
     async (rows) => {
-      const start = await (saved ? continuedModel(saved, inputModels, rows) : freshModel(plan, inputModels, rows));
-      return { model: await withAddlCat(start, addlCat, rows), training: await sampleOf(access, start, rows) };
+      const start = await (saved ? continuedModel(saved, inputModels, rows) : freshModel(spec, inputModels, rows));
+      return { model: await withAddlCat(start, addlCat, rows), training: await examplesOf(access, start, rows) };
     },
   );
   const validation =
     validateQuery &&
-    (await withRows(access, validateQuery, fieldsToPull(plan, inputModels, validateQuery, []), (rows) =>
-      sampleOf(access, model, rows),
+    (await withRows(access, validateQuery, fieldsToPull(spec, inputModels, validateQuery, []), (rows) =>
+      examplesOf(access, model, rows),
     ));
+  const digests = [training, validation].map((examples) => examples && arrange(examples, spec.plan.seed));
   return {
     model,
     training,
     validation,
-    dataDigest: digestValue([model.features, model.target, training.digest, validation?.digest]),
+    dataDigest: digestValue([model.features, model.target, digests]),
   };
 }

@@ -36,8 +36,8 @@ export function summariseFit(
   plan: FitPlan,
 ): FitSummary {
   return {
-    rows: training.order.length,
-    validationRows: validation?.order.length,
+    rows: training.rows,
+    validationRows: validation?.rows,
     parameters: state.bestParameters.length,
     epochs: state.trainingLosses.length,
     stoppedEarly: state.trainingLosses.length < plan.epochs,

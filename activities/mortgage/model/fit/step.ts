@@ -24,7 +24,7 @@ export const handler = defineHandler(fitKind, {
     const prepared = await prepareFit(context, training, addlCat);
     const { dataDigest } = prepared;
     context.log.info(
-      `${countOf(prepared.training.order.length, 'row')} to fit, ${countOf(prepared.validation?.order.length ?? 0, 'row')} to validate`,
+      `${countOf(prepared.training.rows, 'row')} to fit, ${countOf(prepared.validation?.rows ?? 0, 'row')} to validate`,
     );
 
     const finished = context.options.cache ? recallFit(context, training, dataDigest) : undefined;
