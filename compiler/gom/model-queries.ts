@@ -23,8 +23,11 @@ export function mentions(query: string, name: string): boolean {
   return words.some((word) => word === name || (!name.includes('.') && word.endsWith(`.${name}`)));
 }
 
-export const needsSelected = (query: string, field: string): boolean =>
-  COMPARES_WHOLE_ROWS.test(query) || mentions(query, field);
+/** An outer SELECT can use only what an inner one gives. */
+export function needsSelected(query: string, field: string): boolean {
+  const isNested = (query.match(/\b(SELECT|FROM)\b/gi) ?? []).length > 2;
+  return COMPARES_WHOLE_ROWS.test(query) || (isNested && mentions(query, field));
+}
 
 /** File names follow the same rules as every other path in a spec. */
 function withResolvedFiles({ text, source }: Sql, paths: PathResolver): { text: string; reads: Resource[] } {

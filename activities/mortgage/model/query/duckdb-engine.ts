@@ -34,6 +34,7 @@ const ConstantList = z
 
 /** The parts of a node in DuckDB's syntax tree that tell what a query reads. */
 const SyntaxNode = z.object({
+  error: z.boolean().optional(),
   type: z.unknown().optional(),
   schema_name: z.string().optional(),
   table_name: z.string().optional(),
@@ -57,7 +58,7 @@ function sourcesIn(syntaxTree: string): Sources {
     if (node?.type === 'BASE_TABLE')
       sources.patterns.push([node.schema_name, node.table_name].filter(Boolean).join('.'));
     if (node?.function_name) sources.functions.push(node.function_name.toLowerCase());
-    if (node?.sample || node?.column_names?.some((name) => CLOCKS.test(name))) sources.repeatable = false;
+    if (node?.error || node?.sample || node?.column_names?.some((name) => CLOCKS.test(name))) sources.repeatable = false;
     if (node?.function && !SELF_CONTAINED.test(node.function.function_name)) {
       const files = Constant.or(ConstantList).safeParse(node.function.children[0]).data;
       if (files && FILE_READERS.test(node.function.function_name)) sources.patterns.push(...files);
