@@ -130,4 +130,3 @@ export class Examples {
     return { order, digest: createHash('sha256').update(hashes).digest('hex') };
   }
 }
-

@@ -78,15 +78,8 @@ export function fitNetwork(access: RuntimeAccess, request: FitRequest): Promise<
       while (!isFinished(plan, state)) {
         const epoch = state.trainingLosses.length + 1;
         const random = Random.seeded(plan.seed, 'epoch', epoch);
-        const { state: adam, loss } = await trainer.epoch(
-          state.adam,
-          training,
-          learningRateAt(plan, epoch),
-          random,
-        );
-        const judged = validation
-          ? await scorer.meanLoss(adam.parameters, validation)
-          : loss;
+        const { state: adam, loss } = await trainer.epoch(state.adam, training, learningRateAt(plan, epoch), random);
+        const judged = validation ? await scorer.meanLoss(adam.parameters, validation) : loss;
         if (!Number.isFinite(loss + judged) || !adam.parameters.every(Number.isFinite)) throw new Diverged(epoch);
 
         const best = (validation ? state.validationLosses : state.trainingLosses)[state.bestEpoch - 1] ?? Infinity;

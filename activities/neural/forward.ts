@@ -144,7 +144,9 @@ function dense(
   }
   return {
     // Gemm could add the bias itself, but spreads a column of it very slowly.
-    value: [...terms, ...(bias ? [bias] : [])].map(({ value }) => value).reduce((sum, value) => graph.op('Add', [sum, value])),
+    value: [...terms, ...(bias ? [bias] : [])]
+      .map(({ value }) => value)
+      .reduce((sum, value) => graph.op('Add', [sum, value])),
     back(gradient) {
       bias?.back(graph.op('ReduceSum', [gradient, graph.integers([1])]));
       for (const term of terms) term.back?.(gradient);

@@ -29,7 +29,7 @@ export class ShuffledRuns {
 
   /** Copies the next `count` rows to the start of `into`. */
   deal(count: number, into: Examples): void {
-    for (let filled = 0; filled < count; ) {
+    for (let filled = 0; filled < count;) {
       if (this.row === this.runEnd) {
         const start = this.runs[this.nextRun++] * this.runLength - this.shift;
         [this.row, this.runEnd] = [Math.max(0, start), Math.min(this.examples.rows, start + this.runLength)];

@@ -5,6 +5,7 @@ import { sectionOf } from '../../../report/sections.js';
 import type { Figure } from '../../../state/records.js';
 import type { ReportSection } from '../../../step.js';
 import { linkTo, REPORT_SIZE } from '../graphs-folder.js';
+import { NO_GROUPS } from '../query/pull.js';
 import type { Field } from '../saved/model.js';
 import { curveChart, decileChart, ksChart } from './charts.js';
 import type { Slice, Summary } from './measure.js';
@@ -64,6 +65,10 @@ function overview(target: Field, summary: Summary, before: Summary | undefined):
 
 function sliceTable(target: Field, { assessment, slices }: Sliced, graphsFolder: string): Content {
   const { slicer } = assessment;
+  const plotsOf = ({ indexPath }: Sliced['slices'][number], text: string): Content =>
+    linkTo(`${graphsFolder}/${indexPath}`, text);
+  if (slicer.name === NO_GROUPS && slices.length === 1)
+    return markup`<p>${plotsOf(slices[0], 'Segment and marginal plots')}</p>`;
   const table = tableOf(
     [slicer.name, 'Rows', 'Observed', 'Mean fit', ...Object.keys(powerOf(target, slices[0])), ''],
     slices.map((slice) => [
@@ -72,7 +77,7 @@ function sliceTable(target: Field, { assessment, slices }: Sliced, graphsFolder:
       slice.all.obs,
       slice.all.fit,
       ...Object.values(powerOf(target, slice)),
-      linkTo(`${graphsFolder}/${slice.indexPath}`, 'plots'),
+      plotsOf(slice, 'plots'),
     ]),
   );
   return [
@@ -92,7 +97,7 @@ export function assessmentSections(
     sectionOf(
       title,
       target.role === 'categorical' &&
-        markup`<p>The outcome is that ${target.name} is ${columns.map((column) => target.levels[column]).join(' or ')}.</p>`,
+        markup`<p>The chance that ${target.name} is ${columns.map((column) => target.levels[column]).join(' or ')}.</p>`,
       gridOf([
         decileChart('Deciles', overall.deciles, REPORT_SIZE, before?.outcomes[index].overall.deciles),
         ...(target.role === 'categorical' ? [ksChart('Separation', overall.separation, REPORT_SIZE)] : []),

@@ -16,7 +16,11 @@ const Finished = z.object({
 function pathOf({ home, inputs }: StepContext, training: Training): string {
   // What else the queries select matters only if it changes their rows, and the data's digest tells that.
   const [modelQuery, validateQuery] = [training.modelQuery.text, training.validateQuery?.text];
-  return home.path('stores', 'fits', `${digestValue([currentBuild().digest, { ...training, modelQuery, validateQuery }, inputs])}.json`);
+  return home.path(
+    'stores',
+    'fits',
+    `${digestValue([currentBuild().digest, { ...training, modelQuery, validateQuery }, inputs])}.json`,
+  );
 }
 
 export function recallFit(context: StepContext, training: Training, dataDigest: string): Trained | undefined {

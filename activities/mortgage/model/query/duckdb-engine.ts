@@ -58,7 +58,8 @@ function sourcesIn(syntaxTree: string): Sources {
     if (node?.type === 'BASE_TABLE')
       sources.patterns.push([node.schema_name, node.table_name].filter(Boolean).join('.'));
     if (node?.function_name) sources.functions.push(node.function_name.toLowerCase());
-    if (node?.error || node?.sample || node?.column_names?.some((name) => CLOCKS.test(name))) sources.repeatable = false;
+    if (node?.error || node?.sample || node?.column_names?.some((name) => CLOCKS.test(name)))
+      sources.repeatable = false;
     if (node?.function && !SELF_CONTAINED.test(node.function.function_name)) {
       const files = Constant.or(ConstantList).safeParse(node.function.children[0]).data;
       if (files && FILE_READERS.test(node.function.function_name)) sources.patterns.push(...files);
