@@ -1,9 +1,8 @@
-import { UserError } from '../../specs/shared/diagnostics.js';
 import type { Format } from '../lowering.js';
+import { KINDS } from './kinds.js';
+import { lowerRequest } from './request.js';
 
 export const format: Format = {
-  kinds: [],
-  lower({ source }) {
-    throw new UserError('unsupported-format', 'this version of headrace cannot run openmodeller specs', source.span(1));
-  },
+  kinds: KINDS,
+  lower: (context) => lowerRequest(context),
 };
