@@ -33,6 +33,8 @@ export const Step = z.object({
   writes: z.array(Resource),
   /** False when the step's effects cannot be fingerprinted, so that it runs every time. */
   reusable: z.boolean(),
+  /** Says why a step that is not reusable runs, where there is more to say than that. */
+  whyAlways: z.string().optional(),
   source: SourceSpan,
 });
 export type Step = z.infer<typeof Step>;

@@ -28,19 +28,8 @@ type Essential = 'id' | 'summary' | 'source';
 export function draftStep<Params extends Record<string, unknown>>(
   kind: Kind<Params>,
   step: { params: NoInfer<Params> } & Pick<Step, Essential> &
-    Partial<Pick<StepDraft, 'after' | 'uses' | 'reads' | 'writes' | 'reusable'>>,
+    Partial<Pick<StepDraft, 'after' | 'uses' | 'reads' | 'writes' | 'reusable' | 'whyAlways'>>,
 ): StepDraft {
-  const { id, summary, source, after, uses = [], reads = [], writes = [], reusable = true } = step;
-  return {
-    id,
-    kind: kind.name,
-    summary,
-    params: kind.params.parse(step.params),
-    after,
-    uses,
-    reads,
-    writes,
-    reusable,
-    source,
-  };
+  const { uses = [], reads = [], writes = [], reusable = true } = step;
+  return { ...step, kind: kind.name, params: kind.params.parse(step.params), uses, reads, writes, reusable };
 }

@@ -88,8 +88,8 @@ export async function judgeReuse(
   surroundings: Surroundings,
   identity: Identity,
 ): Promise<{ reason: string; reuse?: StepYield }> {
-  const { home } = surroundings;
-  if (!identity.whole) return { reason: 'what it depends on cannot be fingerprinted' };
+  const { home, step } = surroundings;
+  if (!identity.whole) return { reason: step.whyAlways ?? 'what it depends on cannot be fingerprinted' };
   const receipt = readJson(receiptPath(home, identity), Receipt);
   if (!receipt) return { reason: whatChanged(readJson(latestPath(surroundings), Identity), identity) };
   for (const [key, digest] of Object.entries(receipt.outputs)) {
