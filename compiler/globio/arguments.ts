@@ -5,7 +5,7 @@ import { UserError } from '../../specs/shared/diagnostics.js';
 import { sideSuffixes } from './built-in.js';
 import type { Argument } from './kinds.js';
 import type { Passed } from './path-checks.js';
-import { withSuffix } from './sidecars.js';
+import { withSuffix } from '../../specs/shared/sidecars.js';
 
 /** A calculation has no way to return text, so its OUT STRING is a list of files. */
 export const listsFiles = ({ parameter }: Passed): boolean =>

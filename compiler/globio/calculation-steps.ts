@@ -13,7 +13,7 @@ import { isBuiltIn } from './built-in.js';
 import { typeOnDisk } from './files.js';
 import { type Argument, boundCommandKind, calculateKind } from './kinds.js';
 import type { Passed, PathChecks } from './path-checks.js';
-import { geodatabaseOf, sidecarsOf } from './sidecars.js';
+import { geodatabaseOf, sidecarsOf } from '../../specs/shared/sidecars.js';
 import type { Switches } from './switches.js';
 
 function pathsIn(argument: Argument): string[] {

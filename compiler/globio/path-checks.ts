@@ -5,7 +5,7 @@ import { constantOr, isNone, isPathType, itemsOf } from '../../specs/globio/valu
 import { displayPath, formatPosition, type SourceSpan } from '../../specs/shared/diagnostics.js';
 import type { LoweringContext } from '../lowering.js';
 import { ForeseenFiles } from './files.js';
-import { geodatabaseOf, sidecarsOf } from './sidecars.js';
+import { geodatabaseOf, sidecarsOf } from '../../specs/shared/sidecars.js';
 import type { Switches } from './switches.js';
 
 /** An argument, expanded and of its parameter's type. */

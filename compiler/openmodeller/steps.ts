@@ -11,7 +11,7 @@ import {
   type Sampling,
   type Statistics,
 } from '../../specs/openmodeller/request.js';
-import { sidecarsOf } from '../globio/sidecars.js';
+import { sidecarsOf } from '../../specs/shared/sidecars.js';
 import { file, folder, optional, type Resource } from '../graph.js';
 import { draftStep, type StepDraft } from '../kind.js';
 import { assessKind, fitKind, type ModelSource, occurrencesKind, projectKind, sampleKind, writeKind } from './kinds.js';
