@@ -59,13 +59,16 @@ function commonWidth(lines: string[], delimiter: Delimiter): { width: number; ev
   return { width, evenness: count + longestRun };
 }
 
-function likeliestDelimiter(lines: string[]): Delimiter | undefined {
+function likeliestDelimiter(lines: string[], spaces: boolean): Delimiter {
   const divides = (delimiter: Delimiter): boolean => lines.some((line) => filledCells(line, delimiter).length > 1);
   const candidates = DELIMITERS.map((delimiter) => ({ delimiter, ...commonWidth(lines, delimiter) }));
   // Tabs that only trail a line divide nothing, and are the last choice.
   const rank = (a: (typeof candidates)[number], b: (typeof candidates)[number]): number =>
     Number(divides(b.delimiter)) - Number(divides(a.delimiter)) || b.evenness - a.evenness;
-  return candidates.filter(({ width }) => width > 1).sort(rank)[0]?.delimiter;
+  const best = candidates.filter(({ width }) => width > 1).sort(rank).at(0);
+  if (!best) return spaces ? ' ' : ',';
+  // Columns lined up by hand mix tabs and spaces.
+  return spaces && best.delimiter === '\t' && commonWidth(lines, ' ').evenness > best.evenness ? ' ' : best.delimiter;
 }
 
 /** Judges from the first lines of a table. With `spaces`, columns may also be divided by blanks alone. */
@@ -76,7 +79,7 @@ export function sniffLayout(
   const declared = /^"?sep=([,;\t|])"?\s*$/i.exec(lines[0] ?? '')?.[1] as Delimiter | undefined;
   const rows = bareRows(lines).filter(({ index, text }) => /[^\s,;|]/.test(text) && !(index === 0 && declared));
   const body = rows.map(({ text }) => text).filter((text) => !text.startsWith('#'));
-  const delimiter = given ?? declared ?? likeliestDelimiter(body) ?? (spaces ? ' ' : ',');
+  const delimiter = given ?? declared ?? likeliestDelimiter(body, spaces);
   const { width } = commonWidth(body, delimiter);
   const fullest = Math.max(0, ...body.map((line) => filledCells(line, delimiter).length));
   const isValue = (cell: string): boolean =>
