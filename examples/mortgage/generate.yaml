@@ -1,7 +1,7 @@
 # A made-up economy and a Fannie-shaped loan book, generated inside ClickHouse. The same seed gives the same rows.
 name: Generate a loan book
 vars:
-  loans: 6000
+  loans: 10000
   seed: 1
   loanTable: example.loans
   economyTable: example.economy
@@ -148,5 +148,5 @@ steps:
           arraySort((value, day) -> day, groupArray(unempRate), groupArray(month)) AS placeJobless,
           arraySort((value, day) -> day, groupArray(mortFix30), groupArray(month)) AS placeRate
         FROM {economyTable} AS economy WHERE endsWith(economy.zip, '10') GROUP BY zip3
-      ) AS places ON toInt64(24 * draw('place')) = place
+      ) AS places ON toInt64(24 * pow(draw('place'), 0.6)) = place
       SETTINGS max_block_size = 2048

@@ -1,6 +1,6 @@
 name: Mortgage example
 vars:
-  loans: 6000
+  loans: 10000
 steps:
   data:
     spec: generate.yaml

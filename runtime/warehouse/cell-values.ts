@@ -6,7 +6,7 @@ export type DecimalMark = '.' | ',';
 const MISSING = new Set(['', 'NA', 'N/A', 'n/a', '#N/A', 'NULL', 'null', '\\N']);
 
 /** In a column of numbers or dates. In one of text, NA is Namibia. */
-export const isMissing = (cell: string): boolean => MISSING.has(cell);
+export const isMissing = (cell: string): boolean => cell.length <= 4 && MISSING.has(cell);
 
 const PLAIN_NUMBER = /^-?\d+(?:\.\d+)?$/;
 const NOT_FINITE = /^([+-]?)(nan|inf)(?:inity)?$/i;

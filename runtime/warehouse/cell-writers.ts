@@ -23,7 +23,9 @@ export interface Conventions {
 const NULL = '\\N';
 const DAY_MS = 86_400_000;
 const ESCAPES: Record<string, string> = { '\\': '\\\\', '\t': '\\t', '\n': '\\n' };
-const escaped = (cell: string): string => cell.replace(/[\\\t\n]/g, (character) => ESCAPES[character]);
+const ESCAPED = /[\\\t\n]/g;
+const escaped = (cell: string): string =>
+  cell.search(ESCAPED) < 0 ? cell : cell.replace(ESCAPED, (character) => ESCAPES[character]);
 
 function integerWriter([least, most]: [bigint, bigint], mark: DecimalMark): CellWriter {
   const [low, high] = [Number(least), Number(most)];

@@ -11,6 +11,8 @@ import {
 } from './cell-values.js';
 
 const SHORT_INTEGER = /^-?(?:0|[1-9]\d{0,17})$/;
+/** The commonest fractions, told quickly. With three decimals, the point might mark thousands. */
+const POINT_DECIMAL = /^-?(?:0|[1-9]\d{0,17})\.(?:\d\d?|\d{4,})$/;
 const LEADING_ZERO = /^[+-]?0\d/;
 /** After this many cells that are neither numbers nor dates, a column is plainly text. */
 const ENOUGH_TEXT = 100;
@@ -72,6 +74,11 @@ export class ColumnProfile {
 
   private observeNumber(cell: string, row: TableRow): boolean {
     if (SHORT_INTEGER.test(cell)) return true;
+    if (POINT_DECIMAL.test(cell)) {
+      this.fractional['.'] = true;
+      this.marks.failures[',']++;
+      return true;
+    }
     const values = { '.': plainNumber(cell, '.'), ',': plainNumber(cell, ',') };
     if (values['.'] === undefined && values[','] === undefined) return false;
     this.marks.observe(values, row);

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { countOf } from '../../activities/report/figures.js';
 import type { DateOrder } from '../../specs/shared/dates.js';
-import { type Diagnostics, UserError } from '../../specs/shared/diagnostics.js';
+import { type Diagnostics, type SourceSpan, UserError } from '../../specs/shared/diagnostics.js';
 import { didYouMean } from '../../specs/shared/suggest.js';
 import type { Delimiter, TableRow } from '../../specs/shared/table.js';
 import type { DecimalMark } from './cell-values.js';
@@ -23,6 +23,8 @@ export interface CsvOptions {
   /** Columns of a new table to keep as text, whatever they look like. */
   text?: string[];
 }
+
+const SHORT_YEAR = /^\d\d?([-/.])(\d\d?|[a-z]{3})\1\d\d$/i;
 
 class CsvSource implements LoadSource {
   readonly rowCount: number;
@@ -50,10 +52,17 @@ class CsvSource implements LoadSource {
     const { name, index, profile } = column;
     const { counts, first, sort } = profile;
     if (this.options.text?.includes(name)) return 'String';
-    const at = (row: TableRow): ReturnType<typeof spanOfCell> => spanOfCell(this.survey.file, row, index);
+    const at = (row: TableRow): SourceSpan => spanOfCell(this.survey.file, row, index);
     const stray = first.text ?? (counts.number > counts.date ? first.date : first.number);
     if (sort === 'text' && stray && !profile.hasCodes && counts.number + counts.date > 2 * counts.text) {
       this.diagnostics.notice('kept-as-text', `${name} is kept as text because of this cell`, at(stray));
+    }
+    if (first.text && SHORT_YEAR.test(first.text.cells[index])) {
+      this.diagnostics.notice(
+        'kept-as-text',
+        `${name} is kept as text, as its years lack their century`,
+        at(first.text),
+      );
     }
     if (sort === 'text') return 'String';
     const type = sort === 'date' ? profile.dateType() : profile.numberType(this.conventionsOf(column).decimalMark());

@@ -1,16 +1,14 @@
-import { mkdtempSync } from 'node:fs';
-import { join } from 'node:path';
 import { z } from 'zod';
-import { randomToken, remove } from '../../activities/state/files.js';
 import { ClickHouse } from '../../activities/warehouse/clickhouse.js';
-import { quoteName, quoteTable, splitTableName } from '../../activities/warehouse/quote.js';
-import { createDatabaseOf, discardTable, exchangeTable, isTable } from '../../activities/warehouse/tables.js';
+import { quoteName, quoteTable } from '../../activities/warehouse/quote.js';
+import { createDatabaseOf, exchangeTable, isTable } from '../../activities/warehouse/tables.js';
 import { type Diagnostic, Diagnostics, UserError } from '../../specs/shared/diagnostics.js';
 import { PathResolver } from '../../specs/shared/paths.js';
 import { didYouMean } from '../../specs/shared/suggest.js';
 import { headOf } from '../../specs/shared/text-stream.js';
 import { type EnvOption, readSettings } from '../settings.js';
 import { type CsvOptions, openCsv } from './csv-source.js';
+import { withLoadSite } from './load-site.js';
 import type { Column, LoadSource } from './load-source.js';
 
 export interface LoadOptions extends CsvOptions, EnvOption {
@@ -110,30 +108,21 @@ async function fillTable(
  * The table changes only once the whole file has been accepted.
  */
 export async function load(table: string, file: string, options: LoadOptions = {}): Promise<LoadResult> {
-  const { database, table: shortName } = splitTableName(table);
-  if (
-    database === '' ||
-    shortName === '' ||
-    /[\\/]|\.(csv|tsv|txt|gz|parquet)$/i.test(shortName) ||
-    /[\\/]/.test(table)
-  ) {
+  // A file's name in this place means that the arguments are the wrong way round.
+  if (/^$|^\.|\.$|[\\/]|\.(csv|tsv|txt|gz|parquet)$/i.test(table)) {
     throw new UserError('bad-option', `"${table}" is not a table name`, undefined, 'write: load DATABASE.TABLE FILE');
   }
   const settings = readSettings(options);
   const cwd = options.cwd ?? process.cwd();
   const diagnostics = new Diagnostics();
-  const scratch = mkdtempSync(join(settings.home.create('tmp'), 'load-'));
-  const staged = `${database === undefined ? '' : `${database}.`}_headrace_${randomToken()}`;
-  let staging = false;
-  try {
-    const source = await openSource(new PathResolver(cwd, cwd).input(file), options, scratch, diagnostics);
-    return await ClickHouse.with(settings, async (clickhouse) => {
+  return withLoadSite(settings, table, async ({ scratchFolder, stagedTable: staged }) => {
+    const source = await openSource(new PathResolver(cwd, cwd).input(file), options, scratchFolder, diagnostics);
+    return ClickHouse.with(settings, async (clickhouse) => {
       const query = `SELECT name, type, default_kind FROM system.columns WHERE ${isTable(table, 'table')} ORDER BY position`;
       const existing = await clickhouse.rows(query, TableColumn);
       const action = existing.length === 0 ? 'created' : options.replace ? 'replaced' : 'filled';
       const filling = action === 'filled';
       const columns = filling ? matchColumns(source, table, existing, diagnostics) : await source.inferColumns();
-      staging = true;
       if (filling) {
         await fillTable(clickhouse, source, { table, staged }, columns);
       } else {
@@ -147,8 +136,5 @@ export async function load(table: string, file: string, options: LoadOptions = {
       }
       return { table, action, rows: source.rowCount, columns, diagnostics: diagnostics.all };
     });
-  } finally {
-    remove(scratch);
-    if (staging) await discardTable(settings, staged);
-  }
+  });
 }

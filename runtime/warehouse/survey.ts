@@ -27,6 +27,14 @@ export interface Survey {
   rows(): AsyncGenerator<TableRow[]>;
 }
 
+/** Decoded text holds neither NUL nor CR, so they can stand for the ends of cells and for line breaks inside them. */
+const spooled = ({ line, cells }: TableRow): string => `${cells.join('\0').replaceAll('\n', '\r')}\0${line}\n`;
+
+function unspooled(text: string): TableRow {
+  const cells = text.replaceAll('\r', '\n').split('\0');
+  return { line: Number(cells.pop()), cells };
+}
+
 function checkHeading(file: DelimitedFile, heading: TableRow): void {
   const isValue = (cell: string): boolean =>
     cell === '' || parseNumber(cell, ',') !== undefined || Object.values(bothDateOrders(cell)).some(Boolean);
@@ -42,12 +50,26 @@ function checkHeading(file: DelimitedFile, heading: TableRow): void {
 }
 
 /** A blank heading over an empty column is a spreadsheet's padding. */
-function columnsOf(file: DelimitedFile, heading: TableRow, profiles: ColumnProfile[]): FileColumn[] {
+function columnsOf(
+  file: DelimitedFile,
+  heading: TableRow,
+  profiles: ColumnProfile[],
+  notes: Diagnostics,
+): FileColumn[] {
   const taken = new Set<string>();
   return profiles.flatMap((profile, index) => {
     const written = plainSpaces(heading.cells[index]).trim().replace(/\s+/g, ' ');
     if (written === '' && Object.keys(profile.first).length === 0) return [];
     const name = written || `column${index + 1}`;
+    if (written === '') {
+      const suggestion = 'if the names are on a later line, give --skip';
+      notes.warning(
+        'unnamed-column',
+        `a column without a name is called ${name}`,
+        spanOfCell(file, heading, index),
+        suggestion,
+      );
+    }
     if (taken.has(name)) {
       throw new UserError('duplicate-name', `two columns are called ${name}`, spanOfCell(file, heading, index));
     }
@@ -58,6 +80,7 @@ function columnsOf(file: DelimitedFile, heading: TableRow, profiles: ColumnProfi
 
 export async function surveyFile(file: DelimitedFile, spoolPath: string, diagnostics: Diagnostics): Promise<Survey> {
   let heading: TableRow | undefined;
+  let last: TableRow | undefined;
   let profiles: ColumnProfile[] = [];
   let [namedWidth, rowCount] = [0, 0];
 
@@ -81,18 +104,26 @@ export async function surveyFile(file: DelimitedFile, spoolPath: string, diagnos
     }
     for (let index = 0; index < profiles.length; index++) profiles[index].observe(cells[index] ?? '', row);
     rowCount++;
-    return `${JSON.stringify(row)}\n`;
+    last = row;
+    return spooled(row);
   }
 
   await pipeline(async function* () {
     for await (const batch of rowsOf(file)) yield batch.map(take).join('');
   }, createWriteStream(spoolPath));
   if (!heading) throw new UserError('bad-table', 'the file has no rows', spanOfCell(file, { line: 1, cells: [] }, 0));
+  if (last && /^((grand )?totals?|sum)\b/i.test(last.cells.find(Boolean) ?? '')) {
+    diagnostics.warning(
+      'total-row',
+      'the last row looks like a total, and is loaded as data',
+      spanOfCell(file, last, 0),
+    );
+  }
 
   async function* rows(): AsyncGenerator<TableRow[]> {
     for await (const lines of linesOf(createReadStream(spoolPath))) {
-      yield lines.map((line) => JSON.parse(line) as TableRow);
+      yield lines.map(unspooled);
     }
   }
-  return { file, heading, columns: columnsOf(file, heading, profiles), rowCount, rows };
+  return { file, heading, columns: columnsOf(file, heading, profiles, diagnostics), rowCount, rows };
 }

@@ -75,9 +75,11 @@ function reportUnknown(written: Phrase, diagnostics: Diagnostics): void {
 export function readEntries(file: SourceFile, settings: Record<string, string>, diagnostics: Diagnostics): Entry[] {
   let entries: Entry[] = [];
   const firstLines = new Map<string, number>();
+  const removedUnknown = new Set<string>();
   for (const { key, written, lines } of gather(file, diagnostics)) {
     if (key === undefined) {
-      reportUnknown(written, diagnostics);
+      if (settings[keyText(written)] === '') removedUnknown.add(keyText(written));
+      else reportUnknown(written, diagnostics);
     } else if (firstLines.has(key) && key !== 'inputModel') {
       const message = `${key} is already set on line ${firstLines.get(key)}`;
       diagnostics.error('duplicate-key', message, written.source, 'keep one of the two');
@@ -91,7 +93,7 @@ export function readEntries(file: SourceFile, settings: Record<string, string>, 
     const written = setting.slice(0, name.length);
     const key = canonicalKey(keyText(written));
     if (key === undefined) {
-      reportUnknown(written, diagnostics);
+      if (!removedUnknown.has(name)) reportUnknown(written, diagnostics);
       continue;
     }
     entries = entries.filter((entry) => entry.key !== key);

@@ -1,7 +1,8 @@
 import type { Diagnostics, SourceSpan } from '../shared/diagnostics.js';
 import type { Entry } from './entries.js';
-import { canonicalKey } from './keys.js';
+import { canonicalKey, SQL_KEYS } from './keys.js';
 import type { Phrase } from './phrase.js';
+import { AS_OF, withAsOfQuoted } from './sql.js';
 
 type Parser<Value> = (value: Phrase) => Value;
 
@@ -36,7 +37,9 @@ export class KeyReader {
   }
 
   optional<Value>(key: string, parse: Parser<Value>): Value | undefined {
-    const value = this.entry(key)?.value.rewritten((text) => text.replace(/<asOf>/gi, this.nominalDate));
+    const value = this.entry(key)?.value.rewritten((text) =>
+      (SQL_KEYS.includes(key) ? withAsOfQuoted(text) : text).replace(AS_OF, this.nominalDate),
+    );
     return value && this.diagnostics.attempt(() => parse(value));
   }
 

@@ -17,6 +17,17 @@ function plainSql(value: Phrase): Phrase {
   return plain.text.endsWith(';') ? plain.slice(0, -1) : plain;
 }
 
+const QUOTED_OR_WORD = new RegExp(String.raw`${STRING}|‘[^’]*’|"[^"]*"|\x60[^\x60]*\x60|(?:\w|<asOf>)+`, 'gi');
+export const AS_OF = /<asOf>/gi;
+
+/** Unquoted, 2024-06-01 would be a subtraction: by itself it becomes a string, and as part of a name a quoted name. */
+export function withAsOfQuoted(sql: string): string {
+  return sql.replace(QUOTED_OR_WORD, (token) => {
+    if (!/^[\w<]/.test(token) || token.search(AS_OF) < 0) return token;
+    return token.replace(AS_OF, '') === '' ? `'${token}'` : `"${token}"`;
+  });
+}
+
 /** Puts the field list in place of `%s`, and `%` in place of `%%`. A lone `%`, and `%s` inside a string, stay. */
 export function fillQuery(query: string, fieldList: string): string {
   return query.replace(PLACEHOLDERS, (token) => (token === '%s' ? fieldList : token.replaceAll('%%', '%')));

@@ -65,7 +65,10 @@ function likeliestDelimiter(lines: string[], spaces: boolean): Delimiter {
   // Tabs that only trail a line divide nothing, and are the last choice.
   const rank = (a: (typeof candidates)[number], b: (typeof candidates)[number]): number =>
     Number(divides(b.delimiter)) - Number(divides(a.delimiter)) || b.evenness - a.evenness;
-  const best = candidates.filter(({ width }) => width > 1).sort(rank).at(0);
+  const best = candidates
+    .filter(({ width }) => width > 1)
+    .sort(rank)
+    .at(0);
   if (!best) return spaces ? ' ' : ',';
   // Columns lined up by hand mix tabs and spaces.
   return spaces && best.delimiter === '\t' && commonWidth(lines, ' ').evenness > best.evenness ? ' ' : best.delimiter;

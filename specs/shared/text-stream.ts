@@ -25,23 +25,49 @@ async function* chunksOf(path: string): AsyncGenerator<Buffer> {
   }
 }
 
-/** One stray byte in the last row makes a file Windows-1252, so the whole of it is looked at. */
-async function encodingOf(path: string): Promise<Encoding> {
+/** In bytes read as Latin-1: a character of UTF-8, or else one stray byte. */
+const HIGH_BYTES = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|[\x80-\xff]/g;
+
+async function isUtf8Throughout(path: string): Promise<boolean> {
   const utf8 = new TextDecoder('utf-8', { fatal: true });
-  let first = true;
   try {
-    for await (const chunk of chunksOf(path)) {
-      const marked = first ? detectEncoding(chunk) : 'utf-8';
-      if (marked !== 'utf-8' && marked !== 'windows-1252') return marked;
-      first = false;
-      utf8.decode(chunk, { stream: true });
-    }
+    for await (const chunk of chunksOf(path)) utf8.decode(chunk, { stream: true });
     utf8.decode();
-    return 'utf-8';
+    return true;
   } catch (error) {
     if (error instanceof UserError) throw error;
-    return 'windows-1252';
+    return false;
   }
+}
+
+/** Read as Windows-1252, UTF-8 with a few stray bytes would have all its accents garbled. */
+async function assertNotMixed(path: string): Promise<void> {
+  let [characters, strays, line, firstStrayLine] = [0, 0, 1, 0];
+  for await (const chunk of chunksOf(path)) {
+    for (const text of chunk.toString('latin1').split('\n')) {
+      for (const { length } of text.match(HIGH_BYTES) ?? []) {
+        if (length > 1) characters++;
+        else if (strays++ === 0) firstStrayLine = line;
+      }
+      line++;
+    }
+    line--;
+  }
+  if (characters < strays) return;
+  const at = { file: path, line: firstStrayLine, column: 1, length: 1, text: '' };
+  throw new UserError('mixed-encoding', 'this line is not UTF-8, as the rest of the file is', at, 'retype its accents');
+}
+
+/** The only accent may be in the last row, so the whole file is looked at. */
+async function encodingOf(path: string): Promise<Encoding> {
+  for await (const head of chunksOf(path)) {
+    const marked = detectEncoding(head);
+    if (marked !== 'utf-8' && marked !== 'windows-1252') return marked;
+    break;
+  }
+  if (await isUtf8Throughout(path)) return 'utf-8';
+  await assertNotMixed(path);
+  return 'windows-1252';
 }
 
 /** A file, gzipped or not, as pieces of text with LF line ends. */

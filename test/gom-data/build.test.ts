@@ -21,11 +21,21 @@ beforeAll(async () => {
 afterAll(() => sandbox.close());
 
 describe('sampling below 100 %', () => {
-  const thin = { window: '', mtgFields: 'fannie', strats1: 'occ, aoDqCap6', sampleSize1: 2_000, strats2: 'targetDeath', sampleSize2: 3_000 };
+  const thin = {
+    window: '',
+    mtgFields: 'fannie',
+    strats1: 'occ, aoDqCap6',
+    sampleSize1: 2_000,
+    strats2: 'targetDeath',
+    sampleSize2: 3_000,
+  };
 
   it('draws equal counts, static strata included, and keeps the rows it drew whole', async () => {
     expect((await build(thin)).status).toBe('completed');
-    for (const [pass, fields, size] of [[1, thin.strats1, 2_000], [2, thin.strats2, 3_000]] as const) {
+    for (const [pass, fields, size] of [
+      [1, thin.strats1, 2_000],
+      [2, thin.strats2, 3_000],
+    ] as const) {
       const strata = (await rows(
         `SELECT count, sampleRate, drawn FROM example.strat${pass} AS strata
          LEFT JOIN (SELECT ${fields}, count() AS drawn FROM example.sample${pass} GROUP BY ALL) AS sample USING (${fields})`,
@@ -35,7 +45,9 @@ describe('sampling below 100 %', () => {
       expect(new Set(thinned.map(({ count, sampleRate }) => (count * sampleRate).toFixed(6))).size).toBe(1);
       expect(strata.reduce((sum, { count, sampleRate }) => sum + count * sampleRate, 0)).toBeCloseTo(size, 6);
       for (const { count, sampleRate, drawn } of strata) {
-        expect(Math.abs(drawn - count * sampleRate)).toBeLessThanOrEqual(4 * Math.sqrt(count * sampleRate * (1 - sampleRate)));
+        expect(Math.abs(drawn - count * sampleRate)).toBeLessThanOrEqual(
+          4 * Math.sqrt(count * sampleRate * (1 - sampleRate)),
+        );
       }
     }
     const wrong = `SELECT count() FROM example.modelling AS built JOIN example.loans AS loans USING lnId
@@ -49,7 +61,11 @@ describe('sampling below 100 %', () => {
     expect(Object.values(statusesOf(await build(thin)))).toEqual(['reused', 'reused', 'reused']);
     await rows(`CREATE TABLE loans ENGINE = MergeTree PARTITION BY bucket % 3 ORDER BY fico AS SELECT * FROM example.loans;
       CREATE TABLE economy ENGINE = MergeTree ORDER BY -lbrForce AS SELECT * FROM example.economy`);
-    expect(Object.values(statusesOf(await build({ ...thin, mtgDb: 'loans', econDb: 'economy' })))).toEqual(['ran', 'ran', 'ran']);
+    expect(Object.values(statusesOf(await build({ ...thin, mtgDb: 'loans', econDb: 'economy' })))).toEqual([
+      'ran',
+      'ran',
+      'ran',
+    ]);
     expect(await fingerprint()).toBe(first);
     await build({ ...thin, seed: 2 });
     expect(await fingerprint()).not.toBe(first);
@@ -72,14 +88,31 @@ it('works out the fields of a hand-checked loan, and reports each row that it le
     CREATE TABLE holed ENGINE = Memory AS SELECT * FROM example.economy WHERE month != '2020-03-01'`);
   const where1 = 'aoAge IN (2, 4) OR aoAge = 10';
   const { results, diagnostics } = await build({ mtgDb: 'few', econDb: 'holed', window: 4, where1 });
-  expect(await rows(`SELECT lnId, aoAge, aoTimes30, aoTimes60, aoMonthsCur, aoMaxDq12, servicer, round(aoPayment, 2) AS payment,
-    trgDt, endAge, targetDq120, outcome FROM example.modelling`)).toEqual([
-    { lnId: 'A', aoAge: 4, aoTimes30: 1, aoTimes60: 1, aoMonthsCur: 2, aoMaxDq12: 2, servicer: 'other', payment: 601.97, trgDt: '2020-09-01', endAge: 8, targetDq120: 1, outcome: 2 },
+  expect(
+    await rows(`SELECT lnId, aoAge, aoTimes30, aoTimes60, aoMonthsCur, aoMaxDq12, servicer, round(aoPayment, 2) AS payment,
+    trgDt, endAge, targetDq120, outcome FROM example.modelling`),
+  ).toEqual([
+    {
+      lnId: 'A',
+      aoAge: 4,
+      aoTimes30: 1,
+      aoTimes60: 1,
+      aoMonthsCur: 2,
+      aoMaxDq12: 2,
+      servicer: 'other',
+      payment: 601.97,
+      trgDt: '2020-09-01',
+      endAge: 8,
+      targetDq120: 1,
+      outcome: 2,
+    },
   ]);
   expect(results.steps.join).toMatchObject({ sampledRows: 5, unobservedWindows: 3, rowsLost: 1, rows: 1 });
   expect(diagnostics.map(({ message }) => message)).toEqual([
     '3 of 5 rows are left out, as their window runs past the data in few',
-    expect.stringMatching(/^1 of 5 rows are lost, as holed lacks their zip3 and month: 1 at aoDt \(such as \d{3} in 2020-03\)$/),
+    expect.stringMatching(
+      /^1 of 5 rows are lost, as holed lacks their zip3 and month: 1 at aoDt \(such as \d{3} in 2020-03\)$/,
+    ),
   ]);
 });
 
@@ -90,12 +123,22 @@ it('builds from a third source and a second economy that are only YAML', async (
   sandbox.write({
     'cars.yaml': `key: id\nhistory: h\nstatic: id, region\nasOf: { fields: { aoDt: mon.day, aoOwed: mon.owed } }
 everyMonth: { keep: trgDt > aoDt, fields: { trgDt: mon.day, paid: aoOwed - mon.owed } }`,
-    'fuel.yaml': 'place: area\nloanPlace: region\nmonth: day\nmeasures: { Price: max(price) }\ndates: { trg: trgDt }\nfields: { litres: paid / trgPrice }',
+    'fuel.yaml':
+      'place: area\nloanPlace: region\nmonth: day\nmeasures: { Price: max(price) }\ndates: { trg: trgDt }\nfields: { litres: paid / trgPrice }',
   });
   const sources = { mtgDb: 'cars', mtgFields: 'cars.yaml', econDb: 'fuel', econFields: 'fuel.yaml' };
   await build({ ...sources, window: '', where1: '', tableKey: '', strats1: 'region', strats2: 'region' });
   expect(await rows('SELECT * FROM example.modelling')).toEqual([
-    { id: 7, region: 'north', aoDt: '2021-01-31', aoOwed: 900, trgDt: '2021-02-28', paid: 100, trgPrice: 2, litres: 50 },
+    {
+      id: 7,
+      region: 'north',
+      aoDt: '2021-01-31',
+      aoOwed: 900,
+      trgDt: '2021-02-28',
+      paid: 100,
+      trgPrice: 2,
+      litres: 50,
+    },
   ]);
 });
 
@@ -109,7 +152,9 @@ it.each([
   const before = [await fingerprint(), sandbox.read('out/model.gom')];
   const { status, diagnostics } = await build({ [key]: text });
   expect(status).toBe('failed');
-  expect(diagnostics).toMatchObject([{ code, message: expect.stringMatching(message), source: { text: `${key}=${text}` } }]);
+  expect(diagnostics).toMatchObject([
+    { code, message: expect.stringMatching(message), source: { text: `${key}=${text}` } },
+  ]);
   expect([await fingerprint(), sandbox.read('out/model.gom')]).toEqual(before);
   expect(await rows("SELECT name FROM system.tables WHERE name LIKE '%headrace%'")).toEqual([]);
 });

@@ -8,14 +8,23 @@ const sandbox = new Sandbox();
 sandbox.copy(join(ROOT, 'examples/mortgage'), '.');
 afterAll(() => sandbox.close());
 
-const compile = (set: Record<string, string> = {}) => compileSpec(sandbox.path('mortgage.gom'), { set, checkInputs: false });
+const compile = (set: Record<string, string> = {}) =>
+  compileSpec(sandbox.path('mortgage.gom'), { set, checkInputs: false });
 const problems = async (set: Record<string, string>) =>
   (await compile(set)).diagnostics.map(({ source, code, message }) => `${source?.line} ${code}: ${message}`);
 
 describe('the graph', () => {
   it('has seven steps in a row, and replaces outDir', async () => {
     const { steps, delivery } = (await compile()).graph!;
-    expect(steps.map(({ kind }) => kind)).toEqual(['sample', 'sample', 'join', 'fit', 'assess', 'biasCorrect', 'assess']);
+    expect(steps.map(({ kind }) => kind)).toEqual([
+      'sample',
+      'sample',
+      'join',
+      'fit',
+      'assess',
+      'biasCorrect',
+      'assess',
+    ]);
     for (const [index, { needs }] of steps.slice(1).entries()) expect(needs).toContain(steps[index].id);
     expect(delivery).toMatchObject({ mode: 'replace', texts: { 'model.gom': sandbox.read('mortgage.gom') } });
   });
@@ -49,7 +58,10 @@ describe('a faulty source', () => {
     ['extends: own.yaml', '1 cycle: own.yaml extends itself'],
     ['extends: fanny', '1 unknown-source: there is no source "fanny"'],
     ['key: id', '1 bad-source: this source does not define history'],
-    ["extends: fannie\nwindow:\n  fields:\n    trgDt: ''", '1 bad-source: this source does not define trgDt under window'],
+    [
+      "extends: fannie\nwindow:\n  fields:\n    trgDt: ''",
+      '1 bad-source: this source does not define trgDt under window',
+    ],
   ])('%s', async (text, problem) => {
     sandbox.write({ 'own.yaml': text });
     expect(await problems({ mtgFields: 'own' })).toEqual([problem]);
@@ -62,5 +74,10 @@ it.each([
   [[7, 7, 7], 10, 10 / 3],
   [[5, 9], 1_000, 9],
 ])('strata of %j rows share %i as up to %d each', (rows, sampleSize, quota) => {
-  expect(quotaPerStratum(rows.map((each) => ({ rows: each, strata: 1 })), sampleSize)).toBe(quota);
+  expect(
+    quotaPerStratum(
+      rows.map((each) => ({ rows: each, strata: 1 })),
+      sampleSize,
+    ),
+  ).toBe(quota);
 });

@@ -29,7 +29,11 @@ function read(text: string, settings: Record<string, string> = {}) {
     ({ source: at, code, message, suggestion }) =>
       `${at?.line}:${at?.column} ${code}: ${message}${suggestion ? ` (${suggestion})` : ''}`,
   );
-  return { spec: JSON.parse(JSON.stringify(spec ?? null, (key, value) => (key === 'source' ? undefined : value))), problems, diagnostics };
+  return {
+    spec: JSON.parse(JSON.stringify(spec ?? null, (key, value) => (key === 'source' ? undefined : value))),
+    problems,
+    diagnostics,
+  };
 }
 
 describe('lines', () => {
@@ -40,15 +44,21 @@ describe('lines', () => {
 
   it('keeps colons and URLs that belong to a query', () => {
     const query = ["SELECT %s FROM url('http://h/a')", "WHERE t = '10:30'", 'AND (a ? b : c) AND', 'd::Int8 = 1'];
-    expect(read(`${MODEL}validateQuery: ${query.join('\n')} // why`).spec.buildModel.validateQuery.text).toBe(query.join(' '));
+    expect(read(`${MODEL}validateQuery: ${query.join('\n')} // why`).spec.buildModel.validateQuery.text).toBe(
+      query.join(' '),
+    );
   });
 
   it('does not let an SQL comment swallow the next line', () => {
-    expect(read(`${MODEL}-- all rows\nWHERE a > 0`).spec.buildModel.modelQuery.text).toBe('SELECT %s FROM t -- all rows\nWHERE a > 0');
+    expect(read(`${MODEL}-- all rows\nWHERE a > 0`).spec.buildModel.modelQuery.text).toBe(
+      'SELECT %s FROM t -- all rows\nWHERE a > 0',
+    );
   });
 
   it('reads a file from Windows, pasted from the manual, as the clean one', () => {
-    const pasted = EXAMPLE.replace(/'([^'\n]*)'/g, '‘$1’').replaceAll(': ', ':\u00a0').replaceAll('\n', ' \t\r\n');
+    const pasted = EXAMPLE.replace(/'([^'\n]*)'/g, '‘$1’')
+      .replaceAll(': ', ':\u00a0')
+      .replaceAll('\n', ' \t\r\n');
     expect(read(decodeText(Buffer.from(`\ufeff${pasted}`, 'utf16le'))).spec).toEqual(read(EXAMPLE).spec);
     expect(read(EXAMPLE).problems).toEqual([]);
   });
@@ -62,7 +72,9 @@ describe('lines', () => {
 
 describe('keys', () => {
   it("takes the manual's spellings", () => {
-    const manual = EXAMPLE.replace('outTable', 'outputTable').replace('batchSize', 'batchsize').replace('strats2', 'strat2');
+    const manual = EXAMPLE.replace('outTable', 'outputTable')
+      .replace('batchSize', 'batchsize')
+      .replace('strats2', 'strat2');
     expect(read(`${manual}addlCats: a\naddlAssess: b\nplotShow: yes`).spec).toEqual(
       read(`${EXAMPLE}addlCat: a\nassessAddl: b\nshow: yes`).spec,
     );
@@ -73,15 +85,32 @@ describe('keys', () => {
       `${MODEL}inputModel: A\nlocationA: /home/analyst/a\ntargetsA: p{ 1}; q {2,3}\ninputModel: B\nlocationB: b\ntargetsB: r: 0; s: 3,4`,
     );
     expect(spec.buildModel.inputModels).toEqual([
-      { name: 'A', location: { path: '/here/a' }, targets: [{ name: 'p', columns: [1] }, { name: 'q', columns: [2, 3] }] },
-      { name: 'B', location: { path: '/specs/b' }, targets: [{ name: 'r', columns: [0] }, { name: 's', columns: [3, 4] }] },
+      {
+        name: 'A',
+        location: { path: '/here/a' },
+        targets: [
+          { name: 'p', columns: [1] },
+          { name: 'q', columns: [2, 3] },
+        ],
+      },
+      {
+        name: 'B',
+        location: { path: '/specs/b' },
+        targets: [
+          { name: 'r', columns: [0] },
+          { name: 's', columns: [3, 4] },
+        ],
+      },
     ]);
   });
 
   it('lets --set replace, add and remove', () => {
     const { spec } = read(`${MODEL}cat: c`, { EPOCHS: '9', l2Reg: '1e-3', cts: '' });
     expect(spec.buildModel).toMatchObject({ epochs: 9, l2Reg: 0.001, cts: [], cat: [{ name: 'c' }] });
-    expect(read(MODEL, { epoch: '9' }).diagnostics.all[0]).toMatchObject({ code: 'unknown-key', source: { file: '--set' } });
+    expect(read(MODEL, { epoch: '9' }).diagnostics.all[0]).toMatchObject({
+      code: 'unknown-key',
+      source: { file: '--set' },
+    });
   });
 
   it('expands <asOf> everywhere, and <key> in conditions', () => {
@@ -92,6 +121,17 @@ describe('keys', () => {
       "android = 1 AND a<b>c AND fcstMonth = 12 AND trgDt < '2024-06-01'",
     ]);
     expect([spec.outDir.path, spec.buildData.outTable.name]).toEqual(['/specs/out/2024-06-01', 'tmp.t2024-06-01']);
+  });
+
+  it('quotes an <asOf> that SQL would take for a subtraction', () => {
+    const { spec } = read(MODEL, { modelQuery: 'SELECT %s FROM tmp.t<asOf> WHERE day <= <asOf> AND day<<asOf>' });
+    expect(spec.buildModel.modelQuery.text).toBe(
+      `SELECT %s FROM tmp."t2024-06-01" WHERE day <= '2024-06-01' AND day<'2024-06-01'`,
+    );
+  });
+
+  it('lets --set remove a key that it does not know', () => {
+    expect(read(`${MODEL}modelTable: t`, { modelTable: '' }).problems).toEqual([]);
   });
 
   it('does not look at the values of a stage that is off', () => {
@@ -127,7 +167,9 @@ describe('keys', () => {
   ])('%s', (lines, problem) => expect(read(MODEL + lines).problems).toEqual([problem]));
 
   it('refuses a condition that would close the brackets around it', () => {
-    expect(read(EXAMPLE, { where1: "a = ')') OR (1" }).problems).toEqual(['1:15 bad-query: this bracket has no partner']);
+    expect(read(EXAMPLE, { where1: "a = ')') OR (1" }).problems).toEqual([
+      '1:15 bad-query: this bracket has no partner',
+    ]);
   });
 });
 
@@ -150,12 +192,15 @@ it('fills %s, and leaves the other uses of % as SQL means them', () => {
 it('never crashes on a mutated spec, and places every complaint', () => {
   const piece = fc.oneof(fc.constantFrom(...':;,{}()\n%<>\'"/-'.split(''), '//', 'layer0:', ''), fc.string());
   const edits = fc.array(fc.tuple(fc.nat(EXAMPLE.length), fc.nat(30), piece), { minLength: 1, maxLength: 6 });
-  const mutated = edits.map((list) => list.reduce((text, [at, cut, put]) => text.slice(0, at) + put + text.slice(at + cut), EXAMPLE));
+  const mutated = edits.map((list) =>
+    list.reduce((text, [at, cut, put]) => text.slice(0, at) + put + text.slice(at + cut), EXAMPLE),
+  );
   fc.assert(
     fc.property(mutated, (text) => {
       const { spec, diagnostics } = read(text);
       expect(spec === null).toBe(diagnostics.hasErrors);
-      for (const { source } of diagnostics.all) expect(Math.min(source?.line ?? 0, source?.column ?? 0)).toBeGreaterThan(0);
+      for (const { source } of diagnostics.all)
+        expect(Math.min(source?.line ?? 0, source?.column ?? 0)).toBeGreaterThan(0);
     }),
     { seed: 1, numRuns: 400 },
   );

@@ -1,8 +1,10 @@
+import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { afterAll, describe, expect, it } from 'vitest';
+import { listFiles } from '../../activities/state/files.js';
 import { load, type LoadOptions } from '../../runtime/warehouse/load.js';
 import { sql } from '../../runtime/warehouse/sql.js';
-import { Sandbox } from '../support/sandbox.js';
+import { Sandbox, until } from '../support/sandbox.js';
 
 const sandbox = new Sandbox();
 const here = { env: sandbox.env, cwd: sandbox.root };
@@ -65,8 +67,31 @@ describe('a new table from text', () => {
     });
   });
 
+  it('points out what may not be data', async () => {
+    const { diagnostics } = await loadText('name,,day\nx,1,5/3/24\nname,,day\nTotal,1,');
+    expect(diagnostics.map(({ code, source }) => `${source?.line} ${code}`)).toEqual([
+      '3 repeated-heading',
+      '4 total-row',
+      '1 unnamed-column',
+      '2 kept-as-text',
+    ]);
+  });
+
+  it('clears up after a load that was killed', async () => {
+    sandbox.write({ 'long.csv': `a,b\n${'1,2\n'.repeat(500_000)}` });
+    const { child, exit } = sandbox.spawn(['load', 'db.long', 'long.csv']);
+    const scratch = () => listFiles(join(sandbox.home, 'tmp'));
+    await until(() => scratch().length > 1, 'the load to start');
+    child.kill('SIGKILL');
+    await exit;
+    await loadText(CLEAN);
+    expect([scratch(), await sql('SHOW TABLES FROM db', here)]).toEqual([[], [{ name: 't' }]]);
+  });
+
   it('follows the options where the file is ambiguous', async () => {
-    expect(await loaded('a\tb\tc\n1,234\t1/2/2024\t5', { decimal: ',', dateOrder: 'month-first', text: ['c'] })).toEqual({
+    expect(
+      await loaded('a\tb\tc\n1,234\t1/2/2024\t5', { decimal: ',', dateOrder: 'month-first', text: ['c'] }),
+    ).toEqual({
       'a Float64': [1.234],
       'b Date': ['2024-01-02'],
       'c String': ['5'],
@@ -82,17 +107,23 @@ describe('a new table from text', () => {
     ['a,a\n1,2', '1:3 error duplicate-name: two columns are called a'],
     ['1,2\n3,4', '1:1 error no-heading'],
     ['', '1:1 error bad-table: the file has no rows'],
+    [Buffer.concat([Buffer.from('a,b\né,ü\n'), Buffer.from('é,1', 'latin1')]), '3:1 error mixed-encoding'],
     ['PK\0\0', '1:1 error not-text'],
   ])('refuses %j', (content, message) => expect(loadText(content)).rejects.toThrow(message));
 });
 
 describe('an existing table', () => {
   it.each(['MergeTree PARTITION BY zip ORDER BY n', 'Memory'])('%s gets all of a file or none', async (engine) => {
-    await sql(`DROP TABLE IF EXISTS kept; CREATE TABLE kept (n Int8, zip FixedString(3), day Date DEFAULT 1) ENGINE = ${engine}`, here);
+    await sql(
+      `DROP TABLE IF EXISTS kept; CREATE TABLE kept (n Int8, zip FixedString(3), day Date DEFAULT 1) ENGINE = ${engine}`,
+      here,
+    );
     const fill = (content: string) => loadText(content, {}, 'kept');
     expect(await fill('ZIP,n\n021,1\n100,2')).toMatchObject({ action: 'filled', rows: 2, diagnostics: [] });
     await fill('zip,n\n021,3');
-    await expect(fill('zip,n\n021,4\n021,300')).rejects.toThrow('3:5 error bad-cell: column n is Int8, which cannot hold "300"');
+    await expect(fill('zip,n\n021,4\n021,300')).rejects.toThrow(
+      '3:5 error bad-cell: column n is Int8, which cannot hold "300"',
+    );
     await expect(fill('zip,n\n021,')).rejects.toThrow('column n is Int8, which cannot hold an empty cell');
     await expect(fill('zip,day\n021,1950-01-01')).rejects.toThrow('column day is Date, which cannot hold "1950-01-01"');
     await expect(fill('zips,n\n021,1')).rejects.toThrow(/kept has no column zips[^]*did you mean zip\?/);
@@ -116,7 +147,18 @@ describe('Parquet', () => {
       "Int16 Float32 String Date32 Nullable(Int64) Array(Nullable(Int32)) Decimal(9, 2) Bool Array(Tuple(`x` Int32)) DateTime64(6, 'UTC')",
     );
     expect(await sql('SELECT * FROM typed', here)).toEqual([
-      { a: 1, b: 0.1, c: '007', d: '1960-01-01', e: null, f: [1, null], g: 1.5, h: true, i: [{ x: 1 }], j: '2024-01-01 01:02:03.500000' },
+      {
+        a: 1,
+        b: 0.1,
+        c: '007',
+        d: '1960-01-01',
+        e: null,
+        f: [1, null],
+        g: 1.5,
+        h: true,
+        i: [{ x: 1 }],
+        j: '2024-01-01 01:02:03.500000',
+      },
     ]);
   });
 

@@ -15,7 +15,10 @@ afterAll(() => sandbox.close());
 
 async function printed(script: string, options: Parameters<typeof printSql>[2]) {
   const output = new PassThrough();
-  const [all] = await Promise.all([text(output), printSql(script, output, { ...here, ...options }).finally(() => output.end())]);
+  const [all] = await Promise.all([
+    text(output),
+    printSql(script, output, { ...here, ...options }).finally(() => output.end()),
+  ]);
   return all;
 }
 
@@ -27,22 +30,34 @@ describe.each(['clickhouse', 'duckdb'] as const)('on %s', (engine) => {
   it.each([
     ['csv', 'big,words,gap,f\n9007199254740993,"a;""b""",,0.1\n'],
     ['json', '[\n{"big":9007199254740993,"words":"a;\\"b\\"","gap":null,"f":0.1}\n]\n'],
-    ['table', '             big  words   gap    f\n----------------  -----  ----  ---\n9007199254740993  a;"b"  NULL  0.1\n'],
-  ] as const)('prints %s', async (format, expected) => expect(await printed(script, { engine, format })).toBe(expected));
+    [
+      'table',
+      '             big  words   gap    f\n----------------  -----  ----  ---\n9007199254740993  a;"b"  NULL  0.1\n',
+    ],
+  ] as const)('prints %s', async (format, expected) =>
+    expect(await printed(script, { engine, format })).toBe(expected),
+  );
 
   it('prints an empty result as one', async () => {
     const none = 'SELECT 1 AS n WHERE false';
-    expect([await printed(none, { engine, format: 'csv' }), await printed(none, { engine, format: 'json' })]).toEqual(['n\n', '[]\n']);
+    expect([await printed(none, { engine, format: 'csv' }), await printed(none, { engine, format: 'json' })]).toEqual([
+      'n\n',
+      '[]\n',
+    ]);
   });
 
   it('blames the statement that failed', () =>
-    expect(sql('SELECT 1;\n\n  SELECT nothing_here', { ...here, engine })).rejects.toThrow(/^sql:3:3 error .*nothing_here/));
+    expect(sql('SELECT 1;\n\n  SELECT nothing_here', { ...here, engine })).rejects.toThrow(
+      /^sql:3:3 error .*nothing_here/,
+    ));
 });
 
 it("finds a file beside the script or where the user is, and honours a statement's own FORMAT", async () => {
   sandbox.write({ 'data/sum.sql': "SELECT sum(n) AS n FROM file('my rows.csv')" });
   expect(await sandbox.ok(['sql', '--file', 'data/sum.sql', '--format', 'csv'])).toBe('n\n3\n');
-  expect(await printed("SELECT name FROM file('data/my rows.csv', CSVWithNames) FORMAT Values", {})).toBe("('a'),('b')");
+  expect(await printed("SELECT name FROM file('data/my rows.csv', CSVWithNames) FORMAT Values", {})).toBe(
+    "('a'),('b')",
+  );
   await printed("SELECT 5 AS n INTO OUTFILE 'five.csv' FORMAT CSV", {});
   expect(sandbox.read('five.csv')).toBe('5\n');
 });
@@ -60,7 +75,8 @@ it('loads and queries through CLICKHOUSE_URL, sending a local file to the server
 
 it('stops a query that was cancelled', async () => {
   const cancel = new AbortController();
-  const running = async () => (await sql("SELECT 1 FROM system.processes WHERE query LIKE 'SELECT sleepEach%'", here)).length;
+  const running = async () =>
+    (await sql("SELECT 1 FROM system.processes WHERE query LIKE 'SELECT sleepEach%'", here)).length;
   const endless = ClickHouse.with({ home, env: sandbox.env, signal: cancel.signal }, (clickhouse) =>
     clickhouse.command('SELECT sleepEachRow(0.05) FROM numbers(100000) SETTINGS max_block_size = 1'),
   );

@@ -40,7 +40,9 @@ describe('a table', () => {
   });
 
   it('never crashes on any text, and places every rejection', () => {
-    const text = fc.array(fc.constantFrom(...'a1,;\t|"\n #'.split('')), { maxLength: 60 }).map((parts) => parts.join(''));
+    const text = fc
+      .array(fc.constantFrom(...'a1,;\t|"\n #'.split('')), { maxLength: 60 })
+      .map((parts) => parts.join(''));
     const isPlaced = (each: string) => {
       try {
         return read(each).rows.every(({ line }) => line <= each.split('\n').length);
@@ -54,9 +56,22 @@ describe('a table', () => {
 
 describe('a date', () => {
   it.each([
-    '2024-03-05', '2024/3/5', '2024‑03‑05', '2024-Mar-05', '05/03/2024', '5.3.2024', '5. 3. 2024', '5 March 2024',
-    '05-Mar-2024', '05MAR2024', 'Mar. 5, 2024', 'Tuesday, March 5th, 2024', '2024-03-04 24:00', '2024-03-05T02:00+02',
-    '2024-03-04T19:00:00.000-05:00', '5/3/2024, 12:00\u202fAM',
+    '2024-03-05',
+    '2024/3/5',
+    '2024‑03‑05',
+    '2024-Mar-05',
+    '05/03/2024',
+    '5.3.2024',
+    '5. 3. 2024',
+    '5 March 2024',
+    '05-Mar-2024',
+    '05MAR2024',
+    'Mar. 5, 2024',
+    'Tuesday, March 5th, 2024',
+    '2024-03-04 24:00',
+    '2024-03-05T02:00+02',
+    '2024-03-04T19:00:00.000-05:00',
+    '5/3/2024, 12:00\u202fAM',
   ])('%s', (text) => expect(parseDateMs(text, 'day-first')).toBe(Date.UTC(2024, 2, 5)));
 
   it.each(['2023-02-29', '2024-13-01', '5/3/24', '2024-03-05 24:30', '2024-03-05 13:00 pm', '5 Ma 2024', '20240305'])(

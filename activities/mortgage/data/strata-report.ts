@@ -44,8 +44,7 @@ function mixChart(field: string, groups: Tally[], drawn: Drawn, size: { width: n
     tip: `${label}: ${countOf(sampled, 'row')} of ${candidates.toLocaleString('en-US')}`,
   }));
   const domain = points.map(({ label }) => label);
-  const labelPixels = LABEL_PIXELS_PER_CHARACTER * Math.max(...domain.map((label) => label.length)) + 12;
-  const every = Math.ceil((domain.length * labelPixels) / (size.width - 80));
+  const every = Math.ceil((LABEL_PIXELS_PER_CHARACTER * domain.join('   ').length) / (size.width - 80)) || 1;
   return chartOf({
     title: `Sample by ${field}`,
     note: groups.length === MOST_BARS ? `The ${MOST_BARS} commonest values` : undefined,
