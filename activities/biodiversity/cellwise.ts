@@ -5,21 +5,12 @@ export const logistic = (z: number): number => 1 / (1 + Math.exp(-z));
 
 export const clampToUnit = (value: number): number => Math.min(1, Math.max(0, value));
 
-/** Neighbours are often equal, and then a costly formula is evaluated once for all of them. */
 export function applyFormula(
   values: Float32Array,
   formula: (value: number) => number,
   into: Float32Array,
 ): Float32Array {
-  let last = NaN;
-  const ofNodata = formula(NaN);
-  let result = ofNodata;
-  for (let at = 0; at < values.length; at++) {
-    const value = values[at];
-    if (value !== last) result = Number.isNaN(value) ? ofNodata : formula(value);
-    last = value;
-    into[at] = result;
-  }
+  for (let at = 0; at < values.length; at++) into[at] = formula(values[at]);
   return into;
 }
 

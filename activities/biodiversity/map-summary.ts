@@ -3,6 +3,7 @@ import { z } from 'zod';
 import { bytesOf, type Cells, cellsOf } from '../raster/cells.js';
 import { centreX, centreY, columnAt, type Grid, rowAt, type Window } from '../raster/grid.js';
 import { type Preview, previewGrid } from '../raster/preview.js';
+import type { Runs } from './grid/runs.js';
 
 const PREVIEW_SIDE = 280;
 
@@ -14,31 +15,6 @@ export const SavedSummary = z.object({
 });
 type SavedSummary = z.infer<typeof SavedSummary>;
 
-/** Returns the count and the sum of the valid cells, having turned NaN into nodata. */
-function sealFloats(values: Float32Array, nodata: number): [number, number] {
-  let missing = 0;
-  let sum = 0;
-  for (let at = 0; at < values.length; at++) {
-    const value = values[at];
-    if (Number.isNaN(value) || value === nodata) {
-      values[at] = nodata;
-      missing++;
-    } else sum += value;
-  }
-  return [values.length - missing, sum];
-}
-
-function tallyCells(cells: Cells, nodata: number): [number, number] {
-  let count = 0;
-  let sum = 0;
-  for (let at = 0; at < cells.length; at++) {
-    if (cells[at] === nodata || Number.isNaN(cells[at])) continue;
-    count++;
-    sum += cells[at];
-  }
-  return [count, sum];
-}
-
 export class MapSummary {
   readonly preview: Preview;
   validCells = 0;
@@ -48,7 +24,7 @@ export class MapSummary {
   private readonly sampledRows: number[];
 
   constructor(
-    private readonly grid: Grid,
+    grid: Grid,
     private readonly nodata: number,
   ) {
     const small = previewGrid(grid, PREVIEW_SIDE);
@@ -62,19 +38,29 @@ export class MapSummary {
     return this.validCells > 0 ? this.weightedSum / this.weight : undefined;
   }
 
-  /** Also replaces NaN in single-precision `cells` by the map's nodata, which saves a second pass over them. */
-  addAndSeal(cells: Cells, { row, rows, columns }: Window): void {
+  /** Takes the value of each run. Also replaces NaN by the map's nodata, which saves a second pass. */
+  addAndSeal(values: Cells, { cellCounts, areas }: Runs): void {
+    let { validCells, weight, weightedSum } = this;
+    for (let run = 0; run < values.length; run++) {
+      const value = values[run];
+      if (Number.isNaN(value)) values[run] = this.nodata;
+      else if (value !== this.nodata) {
+        validCells += cellCounts[run];
+        weight += areas[run];
+        weightedSum += value * areas[run];
+      }
+    }
+    [this.validCells, this.weight, this.weightedSum] = [validCells, weight, weightedSum];
+  }
+
+  /** Takes the preview's share of a band. */
+  sample(values: Cells, runs: Runs, { row, rows }: Window): void {
     for (let at = 0; at < rows; at++) {
-      const line = cells.subarray(at * columns, (at + 1) * columns);
-      const [count, sum] = line instanceof Float32Array ? sealFloats(line, this.nodata) : tallyCells(line, this.nodata);
-      const area = Math.cos((centreY(this.grid, row + at) * Math.PI) / 180);
-      this.validCells += count;
-      this.weight += count * area;
-      this.weightedSum += sum * area;
-      const previewRow = this.sampledRows.indexOf(row + at);
-      if (previewRow < 0) continue;
-      const samples = this.sampledColumns.map((column) => (line[column] === this.nodata ? NaN : line[column]));
-      this.preview.values.set(samples, previewRow * this.preview.columns);
+      const start = this.sampledRows.indexOf(row + at) * this.preview.columns;
+      if (start < 0) continue;
+      runs.runsAt(at, this.sampledColumns).forEach((run, column) => {
+        this.preview.values[start + column] = values[run] === this.nodata ? NaN : values[run];
+      });
     }
   }
 

@@ -10,13 +10,20 @@ import type { StepContext, StepOutput } from '../step.js';
 import type { Call } from './call.js';
 import { loadState, saveState } from './checkpoint.js';
 import { Band, checkpointParts } from './grid/band.js';
+import { Runs, type Source } from './grid/runs.js';
 import type { WorkingGrid } from './grid/working-grid.js';
 import { MapSummary, SavedSummary } from './map-summary.js';
 import type { OutputMap } from './output-maps.js';
 import { reportMaps, type WrittenMap } from './report.js';
 
-/** Returns one array for each output, in order. It may be asked to start at any band, and its arrays are altered. */
-export type BandCalculation = (band: Band) => Promise<Cells[]>;
+/** A calculation in which a cell's results follow from that cell's sources alone. */
+export interface CellwiseWork {
+  grid: WorkingGrid;
+  sources: Source[];
+  outputs: OutputMap[];
+  /** Returns an array of its own for each output, in order and of that output's type. */
+  calculate(runs: Runs): Cells[];
+}
 
 interface Target extends WrittenMap {
   /** Its place among the arrays that the calculation returns. */
@@ -38,18 +45,20 @@ function resumePart(context: StepContext, part: Window, targets: Target[]): bool
 
 async function writePart(
   context: StepContext,
-  grid: WorkingGrid,
+  work: CellwiseWork,
+  runs: Runs,
   part: Window,
   targets: Target[],
-  calculate: BandCalculation,
 ): Promise<void> {
   const writers = targets.map((target) => new PartWriter(partPath(context, part, target), target.layout));
   try {
-    for await (const band of Band.over(grid, context, 'writing maps', part)) {
-      const arrays = await calculate(band);
+    for await (const band of Band.over(work.grid, context, 'writing maps', part)) {
+      await runs.load(band, work.sources);
+      const results = work.calculate(runs);
       for (const [at, { index, summary }] of targets.entries()) {
-        summary.addAndSeal(arrays[index], band.window);
-        await writers[at].write(arrays[index]);
+        summary.addAndSeal(results[index], runs);
+        summary.sample(results[index], runs, band.window);
+        await writers[at].writeRuns(results[index], runs);
       }
     }
     context.assertCurrent();
@@ -60,13 +69,8 @@ async function writePart(
 }
 
 /** Stages the maps, and returns their part of the report. */
-export async function writeMaps(
-  call: Call,
-  grid: WorkingGrid,
-  outputs: OutputMap[],
-  calculate: BandCalculation,
-): Promise<StepOutput> {
-  const { context } = call;
+export async function writeMaps(call: Call, work: CellwiseWork): Promise<StepOutput> {
+  const [{ context }, { grid, outputs }] = [call, work];
   const targets = outputs.flatMap(({ path, ...output }, index): Target[] => {
     if (path === undefined) return [];
     const layout = {
@@ -78,10 +82,10 @@ export async function writeMaps(
     } as const;
     return [{ ...output, path, index, layout, summary: new MapSummary(grid, output.nodata) }];
   });
-  const parts = checkpointParts(grid);
+  const [parts, runs] = [checkpointParts(grid), new Runs(grid)];
   for (const part of parts) {
     if (resumePart(context, part, targets)) continue;
-    await writePart(context, grid, part, targets, calculate);
+    await writePart(context, work, runs, part, targets);
     if (part !== parts.at(-1))
       saveState(
         context,

@@ -31,7 +31,7 @@ export class Regions {
   }
 
   async read(band: Band): Promise<Float64Array> {
-    const regions = band.array('float64') as Float64Array;
+    const regions = band.doubles();
     regions.set(await band.read(this.input));
     let last = NaN;
     let kept = false;

@@ -21,6 +21,10 @@ export const FLOAT32_MAX = 3.4028234663852886e38;
 
 export const newCells = (type: CellType, count: number): Cells => new CELL_ARRAYS[type](count);
 
+export function cellTypeOf(cells: Cells): CellType {
+  return (Object.keys(CELL_ARRAYS) as CellType[]).find((type) => cells instanceof CELL_ARRAYS[type])!;
+}
+
 export const bytesPerCell = (type: CellType): number => CELL_ARRAYS[type].BYTES_PER_ELEMENT;
 
 export const isFloat = (type: CellType): boolean => type.startsWith('float');

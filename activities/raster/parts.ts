@@ -7,8 +7,10 @@ import { crc32, deflate } from 'node:zlib';
 import { ensureFolder, isMissing, PRIVATE_PREFIX, randomToken, remove } from '../state/files.js';
 import { bytesOf, type Cells, cellsOf, type CellType, newCells } from './cells.js';
 import { appendBytes, chunksOf, readBytes } from './file-bytes.js';
+import { deflateRuns, suitsRunDeflate } from './geotiff/deflate-runs.js';
 import { encodeLzw } from './geotiff/lzw.js';
 import { type Grid, stripRows } from './grid.js';
+import { cellCountOf, type RunLengths, spreadRuns } from './run-lengths.js';
 
 export interface RasterLayout {
   grid: Grid;
@@ -37,11 +39,22 @@ function packBits(cells: Cells, columns: number, bits: number): Uint8Array {
   return packed;
 }
 
-async function encodeStrip(cells: Cells, { grid, compression, bits }: RasterLayout): Promise<Uint8Array> {
+async function encodeStrip(
+  cells: Cells,
+  { grid, compression, bits }: RasterLayout,
+  likelyBytes = 0,
+): Promise<Uint8Array> {
   const bytes = bits ? packBits(cells, grid.columns, bits) : bytesOf(cells);
   if (compression === 'none') return bytes;
   if (compression === 'lzw') return encodeLzw(bytes);
-  return deflateOnThread(bytes, { level: 2, chunkSize: 2 ** 17 });
+  // One output buffer of about the right size saves both garbage and trips between the threads.
+  return deflateOnThread(bytes, { level: 2, chunkSize: Math.ceil(likelyBytes * 1.25) + 2 ** 14 });
+}
+
+interface PendingStrip {
+  encoded: Promise<Uint8Array> | Uint8Array;
+  /** Its cells, which can be reused once it is encoded. */
+  buffer?: Cells;
 }
 
 /** Writes whole rows from north to south. Every part but a raster's last must end on a strip edge: see `rowBands`. */
@@ -51,8 +64,8 @@ export class PartWriter implements Disposable {
   private readonly lengths: number[] = [];
   private checksum = 0;
   /** Strips that are being compressed while the caller computes the next. */
-  private readonly inFlight: { buffer: Cells; encoded: Promise<Uint8Array> }[] = [];
-  private spare: Cells | undefined;
+  private readonly inFlight: PendingStrip[] = [];
+  private readonly spares: Cells[] = [];
   private strip: Cells | undefined;
   private filled = 0;
 
@@ -66,21 +79,30 @@ export class PartWriter implements Disposable {
 
   /** The caller may reuse `cells` as soon as this returns. */
   async write(cells: Cells): Promise<void> {
-    const { grid, cellType } = this.layout;
     for (let taken = 0; taken < cells.length;) {
-      if (!this.strip)
-        [this.strip, this.spare] = [this.spare ?? newCells(cellType, stripRows(grid) * grid.columns), undefined];
+      this.strip ??= this.takeBuffer();
       const piece = cells.subarray(taken, taken + this.strip.length - this.filled);
       this.strip.set(piece, this.filled);
       this.filled += piece.length;
       taken += piece.length;
-      if (this.filled === this.strip.length) await this.sendStrip(this.strip);
+      if (this.filled === this.strip.length) await this.sendStrip(this.strip, this.filled);
     }
+  }
+
+  /** Writes one whole strip, given the value of each of its runs in the raster's own type. */
+  async writeRuns(values: Cells, runs: RunLengths): Promise<void> {
+    if (this.layout.compression === 'deflate' && suitsRunDeflate(values, runs)) {
+      await this.enqueue({ encoded: deflateRuns(values, runs) });
+      return;
+    }
+    const buffer = this.takeBuffer();
+    spreadRuns(values, runs, buffer);
+    await this.sendStrip(buffer, cellCountOf(runs));
   }
 
   /** Only now does the file appear. */
   async finish(): Promise<void> {
-    if (this.strip) await this.sendStrip(this.strip);
+    if (this.strip) await this.sendStrip(this.strip, this.filled);
     while (this.inFlight.length > 0) await this.storeOldest();
     this.append(bytesOf(Uint32Array.from([...this.lengths, this.lengths.length])));
     this.append(bytesOf(Uint32Array.of(this.checksum)));
@@ -93,10 +115,18 @@ export class PartWriter implements Disposable {
     remove(this.draft);
   }
 
-  private async sendStrip(buffer: Cells): Promise<void> {
-    this.inFlight.push({ buffer, encoded: encodeStrip(buffer.subarray(0, this.filled), this.layout) });
+  private takeBuffer(): Cells {
+    const { grid, cellType } = this.layout;
+    return this.spares.pop() ?? newCells(cellType, stripRows(grid) * grid.columns);
+  }
+
+  private async sendStrip(buffer: Cells, count: number): Promise<void> {
     [this.strip, this.filled] = [undefined, 0];
-    if (this.inFlight.length >= STRIPS_IN_FLIGHT) await this.storeOldest();
+    await this.enqueue({ buffer, encoded: encodeStrip(buffer.subarray(0, count), this.layout, this.lengths.at(-1)) });
+  }
+
+  private async enqueue(strip: PendingStrip): Promise<void> {
+    if (this.inFlight.push(strip) >= STRIPS_IN_FLIGHT) await this.storeOldest();
   }
 
   private async storeOldest(): Promise<void> {
@@ -104,7 +134,7 @@ export class PartWriter implements Disposable {
     const bytes = await encoded;
     this.append(bytes);
     this.lengths.push(bytes.length);
-    this.spare = buffer;
+    if (buffer) this.spares.push(buffer);
   }
 
   private append(bytes: Uint8Array): void {

@@ -63,7 +63,7 @@ async function sortCellsByRegion(call: Call, inputs: AllocationInputs): Promise<
   const cells = new RegionCells(call.context.scratchFolder(), inputs.claimants.length);
   for await (const band of Band.over(inputs.grid, call.context, 'gathering regions')) {
     const [suitabilities, areas] = [await readSuitabilities(band, inputs), await readAreas(band, call, inputs)];
-    noise?.addTo(suitabilities, band.array('float64') as Float64Array);
+    noise?.addTo(suitabilities, band.doubles());
     const groups = groupByRegion(
       await inputs.regions.read(band),
       await band.read(inputs.notAllocatable),

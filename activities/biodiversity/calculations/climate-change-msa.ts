@@ -18,8 +18,13 @@ export const climateChangeMsa: Calculation = async (call) => {
     water.map((isWater) => (isWater ? NaN : msa)),
   );
   const landuse = await call.input('Landuse');
-  return writeMaps(call, call.workingGrid(), msaMaps(call, 'ClimateChangeMSA', '_wbvert', '_plants'), async (band) => {
-    const codes = await band.read(landuse);
-    return tables.map((table) => table.apply(codes, band.floats()));
+  return writeMaps(call, {
+    grid: call.workingGrid(),
+    sources: [landuse],
+    outputs: msaMaps(call, 'ClimateChangeMSA', '_wbvert', '_plants'),
+    calculate(runs) {
+      const codes = runs.of(landuse);
+      return tables.map((table) => table.apply(codes, runs.floats()));
+    },
   });
 };

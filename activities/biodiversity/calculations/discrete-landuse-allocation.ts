@@ -6,7 +6,7 @@ import { allocate, type Outcome } from '../allocation/allocate.js';
 import type { ChoiceGrid } from '../allocation/choice-grid.js';
 import { type AllocationInputs, NOT_ALLOCATABLE, openAllocationInputs, readAreas } from '../allocation/inputs.js';
 import type { Calculation, Call } from '../call.js';
-import type { Band } from '../grid/band.js';
+import type { Field } from '../grid/band.js';
 import type { Input } from '../grid/input.js';
 import { classMap } from '../output-maps.js';
 import { shortName } from '../report.js';
@@ -29,7 +29,7 @@ function coverAsByte(code: number, { raster, nodata, source }: Input): number {
 }
 
 /** The allocated classes, and what takes the place of the cells that none took. */
-function landuseReader(inputs: AllocationInputs, choices: ChoiceGrid): (band: Band) => Promise<Uint8Array> {
+function landuseReader(inputs: AllocationInputs, choices: ChoiceGrid): Field<Uint8Array> {
   const { claimants, undefinedCode, replacementCode } = inputs;
   const replacedCodes = CodeTable.marking(inputs.replacedCodes);
   return async (band) => {
@@ -48,11 +48,7 @@ function landuseReader(inputs: AllocationInputs, choices: ChoiceGrid): (band: Ba
   };
 }
 
-async function writeAreaTables(
-  call: Call,
-  inputs: AllocationInputs,
-  readLanduse: (band: Band) => Promise<Uint8Array>,
-): Promise<Content> {
+async function writeAreaTables(call: Call, inputs: AllocationInputs, readLanduse: Field<Uint8Array>): Promise<Content> {
   const paths = ['OutRegionAreasFileName', 'OutRegionLandcoverAreasFileName', 'OutRegionLanduseAreasFileName'].map(
     (name) => call.args.optionalPath(name),
   );
@@ -103,10 +99,13 @@ export const discreteLanduseAllocation: Calculation = async (call) => {
     classMap(path, 'uint8', NODATA),
     classMap(call.intermediatePath(OUTPUT, 'priority'), 'uint8', NODATA),
   ];
-  const { result, sections = [] } = await writeMaps(call, inputs.grid, outputs, async (band) => [
-    await readLanduse(band),
-    choices.read(band.window, band.bytes()),
-  ]);
+  const sources: Field<Uint8Array>[] = [readLanduse, (band) => choices.read(band.window, band.bytes())];
+  const { result, sections = [] } = await writeMaps(call, {
+    grid: inputs.grid,
+    sources,
+    outputs,
+    calculate: (runs) => sources.map((source) => runs.of(source)),
+  });
   const claimsTable = zoneTable(
     ['Region', 'Class', 'Claimed km²', 'Allocated km²', ''],
     outcomes.map(({ region, name, claimKm2, allocatedKm2, unmet }) => [

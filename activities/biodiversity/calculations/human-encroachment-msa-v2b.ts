@@ -26,15 +26,20 @@ export const humanEncroachmentMsaV2b: Calculation = async (call) => {
     intermediateMask(call, OUTPUT, 'water'),
     intermediateMask(call, OUTPUT, 'excluded'),
   ];
-  return writeMaps(call, call.workingGrid(), outputs, async (band) => {
-    const codes = await band.read(landuse);
-    const [water, excluded] = [waterCodes, excludedCodes].map((table) => table.apply(codes, band.bytes()));
-    const used = await band.read(distance);
-    blankWhere(used, nonTropicalCodes.apply(await band.read(tropics), band.bytes()), distance.nodata);
-    const vertebrates = band.valuesOf(used, distance.nodata);
-    applyFormula(vertebrates, response, vertebrates);
-    blankWhere(vertebrates, water);
-    exclude(vertebrates, excluded, used, distance.nodata);
-    return [weigh(vertebrates, weight, band.floats()), vertebrates, used, water, excluded];
+  return writeMaps(call, {
+    grid: call.workingGrid(),
+    sources: [landuse, distance, tropics],
+    outputs,
+    calculate(runs) {
+      const codes = runs.of(landuse);
+      const [water, excluded] = [waterCodes, excludedCodes].map((table) => table.apply(codes, runs.bytes()));
+      const used = runs.of(distance);
+      blankWhere(used, nonTropicalCodes.apply(runs.of(tropics), runs.bytes()), distance.nodata);
+      const vertebrates = runs.valuesOf(used, distance.nodata);
+      applyFormula(vertebrates, response, vertebrates);
+      blankWhere(vertebrates, water);
+      exclude(vertebrates, excluded, used, distance.nodata);
+      return [weigh(vertebrates, weight, runs.floats()), vertebrates, used, water, excluded];
+    },
   });
 };

@@ -22,15 +22,20 @@ export const humanEncroachmentMsaV3: Calculation = async (call) => {
       ? clampToUnit(quadratic(mammals, Math.log10(km))) + Math.min(1, Math.exp(quadratic(birds, Math.log(km))))
       : 0;
   const given = await call.optionalInput('SettlementDistance');
-  const { grid, read } = given
-    ? { grid: call.workingGrid(), read: (band: Band) => band.values(given) }
+  const { grid, distances } = given
+    ? { grid: call.workingGrid(), distances: (band: Band) => band.values(given) }
     : await distanceToSettlements(call);
   const outputs = [
     { ...floatMap(args.path(OUTPUT), MSA, NODATA), headline: true },
     floatMap(call.intermediatePath(OUTPUT, 'distance'), 'distance in km'),
   ];
-  return writeMaps(call, grid, outputs, async (band) => {
-    const distances = await read(band);
-    return [applyFormula(distances, (km) => hunted(km) / 6 + 2 / 3, band.floats()), distances];
+  return writeMaps(call, {
+    grid,
+    sources: [distances],
+    outputs,
+    calculate(runs) {
+      const kilometres = runs.of(distances);
+      return [applyFormula(kilometres, (km) => hunted(km) / 6 + 2 / 3, runs.floats()), kilometres];
+    },
   });
 };

@@ -1,6 +1,7 @@
 import type { Calculation } from '../call.js';
 import { applyFormula, blankWhere, logResponse, presence, weigh } from '../cellwise.js';
 import { DistanceField } from '../distance/distance-field.js';
+import type { Field } from '../grid/band.js';
 import { floatMap, msaMaps } from '../output-maps.js';
 import { CodeTable } from '../tables/code-table.js';
 import { writeMaps } from '../write-maps.js';
@@ -46,11 +47,17 @@ export const infraDisturbanceMsa: Calculation = async (call) => {
         for (const each of infrastructures) mark(presence(await band.values(each), band.bytes()));
       },
     ));
-  return writeMaps(call, grid, outputs, async (band) => {
-    const nearest = field ? await field.read(band) : band.floats().fill(Infinity);
-    for (const each of distances) keepNearer(nearest, await band.values(each));
-    blankWhere(nearest, excludedCodes.apply(await band.read(landuse), band.bytes()));
-    const vertebrates = applyFormula(nearest, response, band.floats());
-    return [weigh(vertebrates, weight, band.floats()), vertebrates, nearest];
+  const computed: Field = (band) => (field ? field.read(band) : band.floats().fill(Infinity));
+  return writeMaps(call, {
+    grid,
+    sources: [landuse, computed, ...distances],
+    outputs,
+    calculate(runs) {
+      const nearest = runs.of(computed);
+      for (const each of distances) keepNearer(nearest, runs.values(each));
+      blankWhere(nearest, excludedCodes.apply(runs.of(landuse), runs.bytes()));
+      const vertebrates = applyFormula(nearest, response, runs.floats());
+      return [weigh(vertebrates, weight, runs.floats()), vertebrates, nearest];
+    },
   });
 };

@@ -1,6 +1,6 @@
 import type { Calculation, Call } from '../call.js';
 import { applyFormula, blankWhere, clampToUnit, logResponse, presence, weigh } from '../cellwise.js';
-import type { Band } from '../grid/band.js';
+import type { Band, Field } from '../grid/band.js';
 import type { Input } from '../grid/input.js';
 import { floatMap, msaMaps } from '../output-maps.js';
 import { PatchAreas } from '../patches/patch-areas.js';
@@ -59,13 +59,19 @@ export const infraFragmentationMsa: Calculation = async (call) => {
     ...(naturalMsa ? msaMaps(call, 'NonnaturalFragmentationMSA', '_wbvert') : []),
   ];
   const patches = await PatchAreas.of(call, grid, (band) => habitatIn(band, call, natural, roads));
-  return writeMaps(call, grid, outputs, async (band) => {
-    const areas = patches.read(band);
-    const vertebrates = applyFormula(areas, response, band.floats());
-    blankWhere(vertebrates, waterCodes.apply(await band.read(landuse), band.bytes()));
-    const maps = [weigh(vertebrates, weight, band.floats()), vertebrates, areas];
-    if (!naturalMsa) return maps;
-    const manMade = withoutNaturalLoss(vertebrates, await band.values(naturalMsa));
-    return [...maps, weigh(manMade, weight, band.floats()), manMade];
+  const patchAreas: Field = (band) => patches.read(band);
+  return writeMaps(call, {
+    grid,
+    sources: [landuse, patchAreas, ...(naturalMsa ? [naturalMsa] : [])],
+    outputs,
+    calculate(runs) {
+      const areas = runs.of(patchAreas);
+      const vertebrates = applyFormula(areas, response, runs.floats());
+      blankWhere(vertebrates, waterCodes.apply(runs.of(landuse), runs.bytes()));
+      const maps = [weigh(vertebrates, weight, runs.floats()), vertebrates, areas];
+      if (!naturalMsa) return maps;
+      const manMade = withoutNaturalLoss(vertebrates, runs.values(naturalMsa));
+      return [...maps, weigh(manMade, weight, runs.floats()), manMade];
+    },
   });
 };

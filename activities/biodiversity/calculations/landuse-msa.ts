@@ -11,18 +11,20 @@ export const landuseMsa: Calculation = async (call) => {
     readMsaLookup(call.args.textFile(name), call.context),
   );
   const landuse = await call.input('Landuse');
-  return writeMaps(call, call.workingGrid(), msaMaps(call, 'LanduseMSA', '_wbvert', '_plants'), async (band) => {
-    const codes = await band.read(landuse);
-    const [vertebrates, plants] = lookups.map((lookup) => lookup.apply(codes, band.floats()));
-    return [meanOfTwo(vertebrates, plants, band.floats()), vertebrates, plants];
+  return writeMaps(call, {
+    grid: call.workingGrid(),
+    sources: [landuse],
+    outputs: msaMaps(call, 'LanduseMSA', '_wbvert', '_plants'),
+    calculate(runs) {
+      const codes = runs.of(landuse);
+      const [vertebrates, plants] = lookups.map((lookup) => lookup.apply(codes, runs.floats()));
+      return [meanOfTwo(vertebrates, plants, runs.floats()), vertebrates, plants];
+    },
   });
 };
 
 function applyPivot(lookup: PivotLookup, landuse: Cells, biomes: Cells, into: Float32Array): Float32Array {
-  for (let at = 0; at < into.length; at++) {
-    const repeats = at > 0 && landuse[at] === landuse[at - 1] && biomes[at] === biomes[at - 1];
-    into[at] = repeats ? into[at - 1] : (lookup.get(landuse[at])?.get(biomes[at]) ?? NaN);
-  }
+  for (let at = 0; at < into.length; at++) into[at] = lookup.get(landuse[at])?.get(biomes[at]) ?? NaN;
   return into;
 }
 
@@ -32,9 +34,16 @@ export const landuseBiomesMsa: Calculation = async (call) => {
     readPivotLookup(call.args.textFile(name)),
   );
   const [landuse, biomes] = [await call.input('Landuse'), await call.input('Biomes')];
-  return writeMaps(call, call.workingGrid(), msaMaps(call, 'LanduseMSA', '_wbvert', '_plants'), async (band) => {
-    const [landuseCodes, biomeCodes] = [await band.read(landuse), await band.read(biomes)];
-    const [vertebrates, plants] = lookups.map((lookup) => applyPivot(lookup, landuseCodes, biomeCodes, band.floats()));
-    return [meanOfTwo(vertebrates, plants, band.floats()), vertebrates, plants];
+  return writeMaps(call, {
+    grid: call.workingGrid(),
+    sources: [landuse, biomes],
+    outputs: msaMaps(call, 'LanduseMSA', '_wbvert', '_plants'),
+    calculate(runs) {
+      const [landuseCodes, biomeCodes] = [runs.of(landuse), runs.of(biomes)];
+      const [vertebrates, plants] = lookups.map((lookup) =>
+        applyPivot(lookup, landuseCodes, biomeCodes, runs.floats()),
+      );
+      return [meanOfTwo(vertebrates, plants, runs.floats()), vertebrates, plants];
+    },
   });
 };

@@ -21,14 +21,19 @@ export const nDepositionMsa: Calculation = async (call) => {
     intermediateMask(call, OUTPUT, 'water'),
     intermediateMask(call, OUTPUT, 'excluded'),
   ];
-  return writeMaps(call, call.workingGrid(), outputs, async (band) => {
-    const codes = await band.read(landuse);
-    const [water, excluded] = [waterCodes, excludedCodes].map((table) => table.apply(codes, band.bytes()));
-    const used = await band.read(deposition);
-    blankWhere(used, water, deposition.nodata);
-    const plants = band.valuesOf(used, deposition.nodata);
-    applyFormula(plants, response, plants);
-    exclude(plants, excluded, used, deposition.nodata);
-    return [weigh(plants, weight, band.floats()), plants, used, water, excluded];
+  return writeMaps(call, {
+    grid: call.workingGrid(),
+    sources: [landuse, deposition],
+    outputs,
+    calculate(runs) {
+      const codes = runs.of(landuse);
+      const [water, excluded] = [waterCodes, excludedCodes].map((table) => table.apply(codes, runs.bytes()));
+      const used = runs.of(deposition);
+      blankWhere(used, water, deposition.nodata);
+      const plants = runs.valuesOf(used, deposition.nodata);
+      applyFormula(plants, response, plants);
+      exclude(plants, excluded, used, deposition.nodata);
+      return [weigh(plants, weight, runs.floats()), plants, used, water, excluded];
+    },
   });
 };

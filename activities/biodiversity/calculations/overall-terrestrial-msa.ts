@@ -41,12 +41,17 @@ export const overallTerrestrialMsa: Calculation = async (call) => {
     classMap(args.sideOutput(OUTPUT, '_10classes'), 'int16', NODATA),
     classMap(args.sideOutput(OUTPUT, '_high80'), 'int16', NODATA),
   ];
-  return writeMaps(call, grid, outputs, async (band) => {
-    const [vertebrates, plants, areas] = await Promise.all(inputs.map((input) => band.values(input)));
-    const msa = meanOfTwo(vertebrates, plants, band.floats());
-    for (let at = 0; at < areas.length; at++) areas[at] *= msa[at];
-    const [classes, high] = [band.array('int16'), band.array('int16')];
-    classify(msa, call.fixKnownDefects, classes, high);
-    return [msa, areas, classes, high];
+  return writeMaps(call, {
+    grid,
+    sources: inputs,
+    outputs,
+    calculate(runs) {
+      const [vertebrates, plants, areas] = inputs.map((input) => runs.values(input));
+      const msa = meanOfTwo(vertebrates, plants, runs.floats());
+      for (let at = 0; at < areas.length; at++) areas[at] *= msa[at];
+      const [classes, high] = [runs.array('int16'), runs.array('int16')];
+      classify(msa, call.fixKnownDefects, classes, high);
+      return [msa, areas, classes, high];
+    },
   });
 };

@@ -8,9 +8,11 @@ export function reclassInto(outputName: string): Calculation {
   return async (call) => {
     const classes = readClassLookup(call.args.textFile('LanduseReclassLookup'), call.context);
     const landuse = await call.input('Landuse');
-    const output = classMap(call.args.path(outputName), 'uint8', CLASS_NODATA);
-    return writeMaps(call, call.workingGrid(), [output], async (band) => [
-      classes.apply(await band.read(landuse), band.bytes()),
-    ]);
+    return writeMaps(call, {
+      grid: call.workingGrid(),
+      sources: [landuse],
+      outputs: [classMap(call.args.path(outputName), 'uint8', CLASS_NODATA)],
+      calculate: (runs) => [classes.apply(runs.of(landuse), runs.bytes())],
+    });
   };
 }

@@ -13,10 +13,12 @@ export const settlementDistance: Calculation = async (call) => {
     floatMap(call.args.path(OUTPUT), 'distance in km', DEFAULT_NODATA.float32),
     intermediateMask(call, OUTPUT, 'settlements'),
   ];
-  const { grid, read } = await distanceToSettlements(call);
+  const { grid, distances } = await distanceToSettlements(call);
   const atSettlement = CodeTable.marking([0]);
-  return writeMaps(call, grid, outputs, async (band) => {
-    const distances = await read(band);
-    return outputs[1].path ? [distances, atSettlement.apply(distances, band.bytes())] : [distances];
+  return writeMaps(call, {
+    grid,
+    sources: [distances],
+    outputs,
+    calculate: (runs) => [runs.of(distances), atSettlement.apply(runs.of(distances), runs.bytes())],
   });
 };

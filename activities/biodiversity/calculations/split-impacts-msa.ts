@@ -29,9 +29,14 @@ export const splitImpactsMsa: Calculation = async (call) => {
     floatMap(args.optionalPath('TotalLossTerrestrialMSA'), 'summed loss'),
     ...pairs.map(({ output }) => floatMap(output, 'loss of MSA')),
   ];
-  return writeMaps(call, call.workingGrid(), outputs, async (band) => {
-    const [overall, ...each] = await Promise.all([terrestrial, ...impacts].map((input) => band.values(input)));
-    const loss = totalLoss(each, band.floats());
-    return [loss, ...each.map((msa) => shareOfLoss(msa, overall, loss))];
+  return writeMaps(call, {
+    grid: call.workingGrid(),
+    sources: [terrestrial, ...impacts],
+    outputs,
+    calculate(runs) {
+      const [overall, ...each] = [terrestrial, ...impacts].map((input) => runs.values(input));
+      const loss = totalLoss(each, runs.floats());
+      return [loss, ...each.map((msa) => shareOfLoss(msa, overall, loss))];
+    },
   });
 };

@@ -11,8 +11,10 @@ function multiplyByValid(product: Float32Array, factors: Float32Array): Float32A
 export const terrestrialMsa: Calculation = async (call) => {
   const impacts = await call.inputList('ImpactsMSA');
   if (impacts.length === 0) throw call.args.refuse('ImpactsMSA', 'lists no raster');
-  return writeMaps(call, call.workingGrid(), msaMaps(call, 'TerrestrialMSA'), async (band) => {
-    const factors = await Promise.all(impacts.map((impact) => band.values(impact)));
-    return [factors.reduce(multiplyByValid)];
+  return writeMaps(call, {
+    grid: call.workingGrid(),
+    sources: impacts,
+    outputs: msaMaps(call, 'TerrestrialMSA'),
+    calculate: (runs) => [impacts.map((impact) => runs.values(impact)).reduce(multiplyByValid)],
   });
 };

@@ -1,14 +1,12 @@
 import type { Call } from '../call.js';
-import type { Band } from '../grid/band.js';
+import type { Field } from '../grid/band.js';
 import type { WorkingGrid } from '../grid/working-grid.js';
 import { CodeTable } from '../tables/code-table.js';
 import { DistanceField } from './distance-field.js';
 import { pointCells } from './points.js';
 
 /** The distance in km to the settlements that are neither too near a city, nor too remote, nor beside built-up land. */
-export async function distanceToSettlements(
-  call: Call,
-): Promise<{ grid: WorkingGrid; read: (band: Band) => Promise<Float32Array> }> {
+export async function distanceToSettlements(call: Call): Promise<{ grid: WorkingGrid; distances: Field }> {
   const { args, context } = call;
   const [shortestMinutes, longestMinutes] = [args.number('MinimumTravelTimeMIN'), args.number('MaximumTravelTimeMIN')];
   const [bufferKm, maximumKm] = [args.number('LandcoverBufferDistanceKM'), args.positive('MaximumDistanceKM')];
@@ -41,5 +39,5 @@ export async function distanceToSettlements(
     const message = 'the travel times and the land cover rule out every settlement, so each distance is the maximum';
     context.warn('no-settlements', message, args.sourceOf('SettlementsDir'));
   }
-  return { grid, read: (band) => settlements.read(band) };
+  return { grid, distances: (band) => settlements.read(band) };
 }

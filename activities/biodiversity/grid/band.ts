@@ -1,27 +1,21 @@
-import { type Cells, type CellType, newCells } from '../../raster/cells.js';
+import type { Cells } from '../../raster/cells.js';
 import { rowBands, STRIP_CELLS, stripRows, wholeWindow, type Window } from '../../raster/grid.js';
 import type { StepContext } from '../../step.js';
+import { ArrayPool } from './array-pool.js';
 import type { Input } from './input.js';
 import { resample } from './resample.js';
 import { cellAreaKm2, type WorkingGrid } from './working-grid.js';
 
-function blankNodata(values: Float32Array, nodata: number): Float32Array {
-  for (let at = 0; at < values.length; at++) if (values[at] === nodata) values[at] = NaN;
-  return values;
-}
-
-/**
- * A few whole rows of the working grid. The arrays it hands out hold leftovers, and are taken back when it moves on,
- * so a calculation allocates nothing as it streams. In a Float32Array, NaN stands for nodata.
- */
-export class Band {
+/** A few whole rows of the working grid. Its arrays have one item a cell, and last until it moves on. */
+export class Band extends ArrayPool {
   window: Window = { column: 0, row: 0, columns: 0, rows: 0 };
-  private readonly pools = new Map<CellType, { arrays: Cells[]; used: number }>();
 
   private constructor(
     readonly grid: WorkingGrid,
     private readonly context: StepContext,
-  ) {}
+  ) {
+    super(stripRows(grid) * grid.columns);
+  }
 
   /** From north to south, reporting progress as `activity`. */
   static async *over(
@@ -38,25 +32,10 @@ export class Band {
         total: grid.rows,
       });
       band.window = window;
-      for (const pool of band.pools.values()) pool.used = 0;
+      band.takeBack(window.rows * window.columns);
       yield band;
       await context.pause();
     }
-  }
-
-  array(type: CellType): Cells {
-    const pool = this.pools.get(type) ?? { arrays: [], used: 0 };
-    this.pools.set(type, pool);
-    pool.arrays[pool.used] ??= newCells(type, stripRows(this.grid) * this.grid.columns);
-    return pool.arrays[pool.used++].subarray(0, this.window.rows * this.window.columns);
-  }
-
-  floats(): Float32Array {
-    return this.array('float32') as Float32Array;
-  }
-
-  bytes(): Uint8Array {
-    return this.array('uint8') as Uint8Array;
   }
 
   /** In the input's own type, with its own nodata value. `rowShift` reads that many rows further south. */
@@ -70,15 +49,7 @@ export class Band {
 
   /** In single precision, with NaN for nodata. */
   async values(input: Input): Promise<Float32Array> {
-    const cells = await this.read(input);
-    return cells instanceof Float32Array ? blankNodata(cells, input.nodata) : this.valuesOf(cells, input.nodata);
-  }
-
-  /** A copy of cells that have been read, in single precision and with NaN for nodata. */
-  valuesOf(cells: Cells, nodata: number): Float32Array {
-    const values = this.floats();
-    values.set(cells);
-    return blankNodata(values, Math.fround(nodata));
+    return this.valuesOf(await this.read(input), input.nodata);
   }
 
   /** In km². */
@@ -89,6 +60,9 @@ export class Band {
     return areas;
   }
 }
+
+/** Values on the working grid that are worked out band by band, such as distances. It may be asked for any band. */
+export type Field<Values extends Cells = Float32Array> = (band: Band) => Values | Promise<Values>;
 
 const CELLS_BETWEEN_CHECKPOINTS = 2 ** 24;
 

@@ -1,14 +1,14 @@
 import { rowBands, type Window } from '../../raster/grid.js';
 import type { Call } from '../call.js';
-import { Band } from '../grid/band.js';
+import { Band, type Field } from '../grid/band.js';
 import { cellAreaKm2, type WorkingGrid } from '../grid/working-grid.js';
 import { DisjointSets } from './disjoint-sets.js';
 import { forEachTouching, packTile, type PatchTile, runsInRow, TileLabeller, unpackTile } from './patch-tile.js';
 
 const TILE_CELLS = 2 ** 22;
 
-/** Returns 1 for the cells of a band that belong to a patch, and 0 for the rest. */
-type Membership = (band: Band) => Promise<Uint8Array>;
+/** 1 for the cells that belong to a patch, and 0 for the rest. */
+type Membership = Field<Uint8Array>;
 
 const checkpointName = ({ row, rows }: Window): string => `patches-${row}-${rows}`;
 

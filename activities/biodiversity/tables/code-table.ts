@@ -1,26 +1,16 @@
 import type { Cells } from '../../raster/cells.js';
 
-// Two copies of one loop, because the engine specialises a loop for the kind of array it meets.
-function bytesToFloats(codes: Uint8Array, table: Float32Array, into: Float32Array): void {
-  for (let at = 0; at < codes.length; at++) into[at] = table[codes[at]];
-}
-
-function bytesToBytes(codes: Uint8Array, table: Uint8Array, into: Uint8Array): void {
-  for (let at = 0; at < codes.length; at++) into[at] = table[codes[at]];
-}
-
 /** A value for every code. A raster's nodata is a code like any other. */
 export class CodeTable {
-  private readonly floatsByByte: Float32Array;
-  private readonly bytesByByte: Uint8Array;
+  /** Land use is nearly always a byte, for which an array is quicker than a map. */
+  private readonly byByte: Float32Array;
 
   constructor(
     private readonly values: ReadonlyMap<number, number>,
     /** For the codes that are not listed. */
     private readonly fallback: number,
   ) {
-    this.floatsByByte = Float32Array.from({ length: 256 }, (_, code) => this.valueOf(code));
-    this.bytesByByte = Uint8Array.from(this.floatsByByte);
+    this.byByte = Float32Array.from({ length: 256 }, (_, code) => this.valueOf(code));
   }
 
   /** 1 for these codes and 0 for the rest. */
@@ -40,18 +30,9 @@ export class CodeTable {
   }
 
   apply<Result extends Float32Array | Uint8Array>(codes: Cells, into: Result): Result {
-    if (!(codes instanceof Uint8Array)) this.applyByRuns(codes, into);
-    else if (into instanceof Float32Array) bytesToFloats(codes, this.floatsByByte, into);
-    else bytesToBytes(codes, this.bytesByByte, into);
+    const { byByte } = this;
+    if (codes instanceof Uint8Array) for (let at = 0; at < codes.length; at++) into[at] = byByte[codes[at]];
+    else for (let at = 0; at < codes.length; at++) into[at] = this.valueOf(codes[at]);
     return into;
-  }
-
-  private applyByRuns(codes: Cells, into: Cells): void {
-    let last = NaN;
-    let value = this.fallback;
-    for (let at = 0; at < codes.length; at++) {
-      if (codes[at] !== last) value = this.valueOf((last = codes[at]));
-      into[at] = value;
-    }
   }
 }

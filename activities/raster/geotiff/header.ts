@@ -66,7 +66,7 @@ export function geoKey({ directory }: GeoKeys, key: number): number | undefined 
 }
 
 /** The narrowest type that holds samples of this many bits. */
-function cellTypeOf(sampleFormat: number, bits: number): CellType {
+function typeOfSamples(sampleFormat: number, bits: number): CellType {
   const kind = SAMPLE_KINDS[sampleFormat];
   const type = `${kind}${Math.max(kind === 'float' ? 32 : 8, 2 ** Math.ceil(Math.log2(bits)))}`;
   if (!(type in CELL_ARRAYS)) throw new Error(`its ${bits}-bit ${kind ?? 'complex'} cells are not supported`);
@@ -111,7 +111,7 @@ export async function readHeader(descriptor: number): Promise<Header> {
   const [columns, rows] = [await size('ImageWidth'), await size('ImageLength')];
   const tiled = image.fileDirectory.hasTag('TileWidth');
   const bits = await size('BitsPerSample', 1);
-  const cellType = cellTypeOf(await size('SampleFormat', 1), bits);
+  const cellType = typeOfSamples(await size('SampleFormat', 1), bits);
   const compression = await size('Compression', COMPRESSION.none);
   const directory = await numbers('GeoKeyDirectory');
   const geoKeys = directory && {
