@@ -1,5 +1,5 @@
 // Gives the cells of one region to the classes that claim them.
-import { bitsOf, rankOfBits } from './noise.js';
+import { bitsOf, rankOfBits } from './float-ranks.js';
 
 const DIGIT_BITS = 11;
 const WORST_KEY = 2 ** 32 - 1;
@@ -26,9 +26,7 @@ function rankFreeCells(suitability: Float32Array, choices: Uint8Array): Uint32Ar
   for (let cell = 0; cell < choices.length; cell++) {
     if (choices[cell] !== 0) continue;
     free[count++] = cell;
-    // 0 and -0 tie.
-    const bits = suitability[cell] === 0 ? 0 : keys[cell];
-    keys[cell] = Number.isNaN(suitability[cell]) ? WORST_KEY : WORST_KEY - rankOfBits(bits);
+    keys[cell] = Number.isNaN(suitability[cell]) ? WORST_KEY : WORST_KEY - rankOfBits(keys[cell]);
   }
   return sortByKey(free.subarray(0, count), keys);
 }

@@ -4,7 +4,7 @@ import type { Table } from '../../../specs/shared/table.js';
 import type { SourceFile } from '../../../specs/shared/text.js';
 import type { Arguments } from '../arguments.js';
 import type { Call } from '../call.js';
-import { codeAt, numberAt, readTable } from '../tables/read-table.js';
+import { assertNoSplitNumbers, codeAt, numberAt, readTable } from '../tables/read-table.js';
 import type { LanduseClasses } from './classes.js';
 
 /** The km² that are wanted, by region and then by land-use code. */
@@ -60,10 +60,12 @@ export function readClaims({ args, context }: Call, classes: LanduseClasses, pri
     top,
     columns: [nameColumn, regionColumn, areaColumn],
   } = findFields(table, args);
-  const claims: Claims = new Map();
+  const rows = table.rows.slice(top + 1);
+ assertNoSplitNumbers(table, table.rows[top], rows);
+const claims: Claims = new Map();
   const unknownNames = new Set<string>();
   let repeats = 0;
-  for (const row of table.rows.slice(top + 1)) {
+  for (const row of rows) {
     const written = row.cells[nameColumn] ?? '';
     const name = renamings?.get(written) ?? written;
     const code = classes.codeOf(name);

@@ -11,7 +11,7 @@ const STRETCH = ECCENTRICITY_SQUARED / (1 - ECCENTRICITY_SQUARED);
 const POLAR_KM = EQUATORIAL_KM * (1 - WGS84.f);
 const RADIANS = Math.PI / 180;
 /** Up to here an arc of a circle is within a millionth of the geodesic, at a fiftieth of the cost. */
-const LONGEST_ARC_KM = 3_000;
+const LONGEST_ARC_KM = 2_000;
 
 /** Holds the centres of all the cells in a window. */
 export interface Ball {

@@ -6,6 +6,7 @@ import type { Grid, Window } from '../../raster/grid.js';
 import { temporaryFolder } from '../../raster/temporary.js';
 import { flushToDisk } from '../../state/files.js';
 import type { StepContext } from '../../step.js';
+import { forEachSetBit } from '../bits.js';
 import { Band } from '../grid/band.js';
 import type { WorkingGrid } from '../grid/working-grid.js';
 
@@ -95,13 +96,7 @@ export class MarkedCells implements Disposable {
 
   forEachIn(tile: number, visit: (column: number, row: number) => void): void {
     const { column, row } = this.windowOf(tile);
-    const words = this.load(tile);
-    for (let index = 0; index < words.length; index++) {
-      for (let word = words[index]; word !== 0; word &= word - 1) {
-        const bit = index * 32 + 31 - Math.clz32(word & -word);
-        visit(column + (bit % TILE_SIDE), row + Math.floor(bit / TILE_SIDE));
-      }
-    }
+    forEachSetBit(this.load(tile), (bit) => visit(column + (bit % TILE_SIDE), row + Math.floor(bit / TILE_SIDE)));
   }
 
   [Symbol.dispose](): void {

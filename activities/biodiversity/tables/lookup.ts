@@ -5,7 +5,7 @@ import type { Table, TableRow } from '../../../specs/shared/table.js';
 import type { SourceFile } from '../../../specs/shared/text.js';
 import type { StepContext } from '../../step.js';
 import { CodeTable } from './code-table.js';
-import { codeAt, numberAt, readTable } from './read-table.js';
+import { assertNoSplitNumbers, codeAt, numberAt, readTable } from './read-table.js';
 
 type Remarks = Pick<StepContext, 'warn' | 'notice'>;
 
@@ -27,7 +27,9 @@ function dataRows(table: Table, remarks: Remarks): TableRow[] {
   }
   const first = table.rows.findIndex((row) => row.line > 1 && (startsWithCode(row) || isNumeric(row.cells[1])));
   if (first < 0) throw new UserError('bad-table', 'the lookup lists no codes', table.source.span(1));
-  return table.rows.slice(first);
+  const rows = table.rows.slice(first);
+ assertNoSplitNumbers(table, table.rows[first - 1], rows);
+ return rows;
 }
 
 /** Unlisted codes get NaN, unless the key `*` gives them a value. */
@@ -85,7 +87,8 @@ export function readPivotLookup(source: SourceFile): PivotLookup {
   const rows = table.rows.slice(top + 1);
   if (biomes.length === 0 || rows.length === 0)
     throw new UserError('bad-table', 'the lookup lists no values', source.span(heading.line));
-  const byBiome = (row: TableRow): Map<number, number> =>
+  assertNoSplitNumbers(table, heading, rows);
+ const byBiome = (row: TableRow): Map<number, number> =>
     new Map(biomes.map((biome, at) => [biome, asMsa(numberAt(table, row, at + 1))]));
   return new Map(rows.map((row) => [codeAt(table, row, 0), byBiome(row)]));
 }

@@ -12,6 +12,14 @@ export function readTable(source: SourceFile): Table {
   return Table.read(source, { layout: { delimiter, titleLines: 0 } });
 }
 
+/** Between commas, a decimal comma would pass for a separator and cut its number short. */
+export function assertNoSplitNumbers(table: Table, heading: TableRow | undefined, rows: TableRow[]): void {
+  const wide = table.layout.delimiter === ',' && rows.find(({ cells }) => cells.findLastIndex(Boolean) >= Math.max(2, heading?.cells.length ?? 0));
+  if (!wide) return;
+  const suggestion = 'put ; between the cells, or write decimal points';
+  throw new UserError('bad-table', 'the row has more cells than the heading', table.source.span(wide.line), suggestion);
+}
+
 function refuseCell(table: Table, row: TableRow, column: number, wanted: string): UserError {
   const cell = row.cells[column];
   const message = cell ? `"${cell.slice(0, 40)}" is not ${wanted}` : `column ${column + 1} needs ${wanted}`;
