@@ -23,31 +23,42 @@ export interface MapOptions {
 
 const [FRAME_WIDTH, FRAME_HEIGHT] = [560, 440];
 
+/** This many look continuous and compress well. */
+const SHADES = 64;
+
 function valueRange(values: ArrayLike<number>): [number, number] {
-  const finite = Array.from(values).filter(Number.isFinite);
-  return finite.length === 0
-    ? [0, 1]
-    : [finite.reduce((a, b) => Math.min(a, b)), finite.reduce((a, b) => Math.max(a, b))];
+  let [low, high] = [Infinity, -Infinity];
+  for (let cell = 0; cell < values.length; cell++) {
+    if (!Number.isFinite(values[cell])) continue;
+    low = Math.min(low, values[cell]);
+    high = Math.max(high, values[cell]);
+  }
+  return low <= high ? [low, high] : [0, 1];
+}
+
+/** Clear, which fast-png needs first, and then the shades from low to high. */
+function paletteOf(ramp: readonly string[]): number[][] {
+  const stops = ramp.map((hex) => [1, 3, 5].map((at) => Number.parseInt(hex.slice(at, at + 2), 16)));
+  const shades = Array.from({ length: SHADES + 1 }, (_, shade) => {
+    const position = (shade / SHADES) * (stops.length - 1);
+    const below = Math.min(stops.length - 2, Math.floor(position));
+    const blend = (level: number, channel: number): number =>
+      Math.round(level + (stops[below + 1][channel] - level) * (position - below));
+    return [...stops[below].map(blend), 255];
+  });
+  return [[0, 0, 0, 0], ...shades];
 }
 
 /** A grid as a picture with a colour bar. */
 export function mapOf({ title, note, values, columns, rows, range, ramp = 'viridis', points = [] }: MapOptions): Html {
   const [low, high] = range ?? valueRange(values);
-  const stops = RAMPS[ramp].map((hex) => [1, 3, 5].map((at) => Number.parseInt(hex.slice(at, at + 2), 16)));
-  const pixels = new Uint8Array(columns * rows * 4);
-  for (let cell = 0; cell < columns * rows; cell++) {
-    if (Number.isNaN(values[cell])) continue;
-    // 64 shades look continuous and compress well.
-    const share = Math.round(Math.min(1, Math.max(0, (values[cell] - low) / (high - low || 1))) * 64) / 64;
-    const position = share * (stops.length - 1);
-    const below = Math.min(stops.length - 2, Math.floor(position));
-    for (let channel = 0; channel < 3; channel++) {
-      pixels[cell * 4 + channel] =
-        stops[below][channel] + (stops[below + 1][channel] - stops[below][channel]) * (position - below);
-    }
-    pixels[cell * 4 + 3] = 255;
+  const data = new Uint8Array(columns * rows);
+  for (let cell = 0; cell < data.length; cell++) {
+    const share = Math.min(1, Math.max(0, (values[cell] - low) / (high - low || 1)));
+    data[cell] = Number.isNaN(share) ? 0 : 1 + Math.round(share * SHADES);
   }
-  const png = Buffer.from(encode({ width: columns, height: rows, data: pixels })).toString('base64');
+  const image = { width: columns, height: rows, data, channels: 1, palette: paletteOf(RAMPS[ramp]) };
+  const png = Buffer.from(encode(image, { zlib: { level: 1 } })).toString('base64');
   const scale = Math.min(FRAME_WIDTH / columns, FRAME_HEIGHT / rows);
   const [width, height] = [Math.ceil(columns * scale), Math.ceil(rows * scale)];
   const dots = points.map(

@@ -7,8 +7,10 @@ import { Project, refusalOf, runScript } from './support.js';
 const project = new Project(testFolder()());
 const X = -999;
 const FIXED = { set: { FixKnownDefects: 'True' } };
-const floats = (name: string, values: number[], nodata = X) => project.raster(name, Float32Array.from(values), { columns: 4, nodata });
-const bytes = (name: string, values: number[]) => project.raster(name, Uint8Array.from(values), { columns: 4, nodata: 255 });
+const floats = (name: string, values: number[], nodata = X) =>
+  project.raster(name, Float32Array.from(values), { columns: 4, nodata });
+const bytes = (name: string, values: number[]) =>
+  project.raster(name, Uint8Array.from(values), { columns: 4, nodata: 255 });
 const row = (call: string, options = {}) => project.run('0,0,4,1', call, options);
 
 beforeAll(async () => {
@@ -28,7 +30,10 @@ describe('grids', () => {
 
   test('cell areas take 3.14 for π unless that is fixed', () => {
     const grid = workingGrid([0, 44, 1, 45], 30);
-    expect([cellAreaKm2(grid, 0, false), cellAreaKm2(grid, 0, true)]).toEqual([expect.closeTo(0.6068151, 7), expect.closeTo(0.60719, 5)]);
+    expect([cellAreaKm2(grid, 0, false), cellAreaKm2(grid, 0, true)]).toEqual([
+      expect.closeTo(0.6068151, 7),
+      expect.closeTo(0.60719, 5),
+    ]);
   });
 
   test('a coarser input is sampled by position, also off its grid and west and south of 0', async () => {
@@ -41,7 +46,10 @@ describe('grids', () => {
     const fine = [1, 2, X, X, 3, 2, 4, 4, X, 6, X, X, 2, 3, X, X];
     await project.raster('f.tif', Float32Array.from(fine), { columns: 8, size: 0.5, nodata: X });
     await project.raster('i.tif', Int16Array.from(fine), { columns: 8, size: 0.5, nodata: X });
-    await project.run('0,0,4,1', ['f', 'i'].map((name) => `CalcTerrestrialMSA($Extent,1deg,${name}.tif,out/${name}.tif)`));
+    await project.run(
+      '0,0,4,1',
+      ['f', 'i'].map((name) => `CalcTerrestrialMSA($Extent,1deg,${name}.tif,out/${name}.tif)`),
+    );
     expect(await project.cells('f.tif')).toEqual([3, X, 2.5, 4]);
     expect(await project.cells('i.tif')).toEqual([X, X, 2, X]);
   });
@@ -69,7 +77,9 @@ describe('formulas', () => {
     const { outputs } = await project.run('0,0,10,70', 'CalcLanduseMSA($Extent,tall.tif,v.csv,p.csv,out/lu.tif)');
     expect(await project.cells('lu.tif')).toEqual([0.3, X, X, X, X, X, 1]);
     const [north, south] = [65, 5].map((latitude) => Math.cos((latitude * Math.PI) / 180));
-    expect(outputs[0].figures).toMatchObject([{ label: 'Mean MSA, out/lu.tif', value: expect.closeTo((0.3 * north + south) / (north + south), 7) }]);
+    expect(outputs[0].figures).toMatchObject([
+      { label: 'Mean MSA, out/lu.tif', value: expect.closeTo((0.3 * north + south) / (north + south), 7) },
+    ]);
     expect(outputs[0].sections?.[0].html.match(/<image/g)).toHaveLength(3);
   });
 
@@ -81,14 +91,20 @@ describe('formulas', () => {
 
   test('encroachment applies in the tropics, and leaves water in its final input', async () => {
     await bytes('tropics.tif', [1, 0, 1, 1]);
-    await row('CalcHumanEncroachmentMSA_V2b($Extent,landuse.tif,3,water.csv,km.tif,NONE,tropics.tif,1,1,0|1,0.4,1,NONE,out/he.tif)');
+    await row(
+      'CalcHumanEncroachmentMSA_V2b($Extent,landuse.tif,3,water.csv,km.tif,NONE,tropics.tif,1,1,0|1,0.4,1,NONE,out/he.tif)',
+    );
     expect(await project.cells('he.tif')).toEqual([0.6, X, X, X]);
     expect(await project.cells('he_finalinput.tif')).toEqual([0, X, X, 10]);
   });
 
   test('encroachment V3 adds a sixth each for mammals and birds to two thirds', async () => {
-    const call = 'GLOBIO_CalcHumanEncroachmentMSA_V3($Extent,km.tif,NONE,NONE,0,0,NONE,NONE,0,0,0.1|0.3|0.2,1|0|0,out/v3he.tif)';
-    project.text('v3.glo', `CreateOutDir = True\nExtent = 0,0,2,1\nBEGIN_MODULE M()\n${call}\nEND_MODULE\nBEGIN_RUN R()\nRUN_MODULE M()\nEND_RUN\nRUN R()`);
+    const call =
+      'GLOBIO_CalcHumanEncroachmentMSA_V3($Extent,km.tif,NONE,NONE,0,0,NONE,NONE,0,0,0.1|0.3|0.2,1|0|0,out/v3he.tif)';
+    project.text(
+      'v3.glo',
+      `CreateOutDir = True\nExtent = 0,0,2,1\nBEGIN_MODULE M()\n${call}\nEND_MODULE\nBEGIN_RUN R()\nRUN_MODULE M()\nEND_RUN\nRUN R()`,
+    );
     await runScript(project.path('v3.glo'));
     expect(await project.cells('v3he.tif')).toEqual([0.666667, 0.933333]);
   });
@@ -107,24 +123,37 @@ describe('formulas', () => {
   test('the loss is split in proportion, and outputs may be NONE', async () => {
     await floats('total.tif', [0.25, 0.8, X, 1]);
     await row('CalcSplitImpactsMSA($Extent,1deg,a.tif|b.tif,total.tif,out/a.tif|out/b.tif,NONE)');
-    expect([await project.cells('a.tif'), await project.cells('b.tif')]).toEqual([[0.375, 0.2, X, 0], [0.375, X, X, 0]]);
+    expect([await project.cells('a.tif'), await project.cells('b.tif')]).toEqual([
+      [0.375, 0.2, X, 0],
+      [0.375, X, X, 0],
+    ]);
   });
 
   test('an MSA of 1 gets a class only when that is fixed', async () => {
     await floats('edges.tif', [0, 0.7, 0.8, 1]);
     const call = 'CalcOverallTerrestrialMSA($Extent,1deg,edges.tif,edges.tif,area.tif,out/o.tif,out/area.tif)';
     await row(call);
-    expect([await project.cells('o_10classes.tif'), await project.cells('o_high80.tif')]).toEqual([[1, 8, 9, X], [X, X, 1, X]]);
+    expect([await project.cells('o_10classes.tif'), await project.cells('o_high80.tif')]).toEqual([
+      [1, 8, 9, X],
+      [X, X, 1, X],
+    ]);
     expect(await project.cells('area.tif')).toEqual([0, 14, 24, X]);
     await row(call, FIXED);
-    expect([await project.cells('o_10classes.tif'), await project.cells('o_high80.tif')]).toEqual([[1, 8, 9, 10], [X, X, 1, 1]]);
+    expect([await project.cells('o_10classes.tif'), await project.cells('o_high80.tif')]).toEqual([
+      [1, 8, 9, 10],
+      [X, X, 1, 1],
+    ]);
   });
 
   test('closing roads moves minor ones south, and widens them when that is fixed', async () => {
     await bytes('roads.tif', [1, 2, 4, 0, 0, 0, 0, 0]);
     await bytes('nature.tif', Array<number>(8).fill(1));
     const barriers = async (options = {}) => {
-      await project.run('0,0,4,2', 'CalcInfraFragmentationMSA($Extent,nature.tif,water.csv,roads.tif,nature.tif,0|0,1,True,NONE,out/f.tif,NONE)', options);
+      await project.run(
+        '0,0,4,2',
+        'CalcInfraFragmentationMSA($Extent,nature.tif,water.csv,roads.tif,nature.tif,0|0,1,True,NONE,out/f.tif,NONE)',
+        options,
+      );
       return (await project.cells('f.tif')).map((msa) => (msa === 1 ? '#' : '.')).join('');
     };
     expect([await barriers(), await barriers(FIXED)]).toEqual(['#...##..', '##..##..']);
@@ -132,8 +161,12 @@ describe('formulas', () => {
 
   test('regions sum area and MSA times area, after their filters', async () => {
     await bytes('regions.tif', [7, 7, 5, 6]);
-    await row('CalcMSAregion($Extent,1deg,area.tif,landuse.tif,regions.tif,5|6|7,6,a.tif,out/areas.csv,out/lu.csv,out/msa.csv)');
-    const [areas, landuse, msa] = ['areas', 'lu', 'msa'].map((name) => readFileSync(project.path(`out/${name}.csv`), 'utf8'));
+    await row(
+      'CalcMSAregion($Extent,1deg,area.tif,landuse.tif,regions.tif,5|6|7,6,a.tif,out/areas.csv,out/lu.csv,out/msa.csv)',
+    );
+    const [areas, landuse, msa] = ['areas', 'lu', 'msa'].map((name) =>
+      readFileSync(project.path(`out/${name}.csv`), 'utf8'),
+    );
     expect(areas).toBe('region;area\n5;30.0\n7;30.0');
     expect(landuse).toBe('region;landcover;area\n5;3;30.0\n7;1;10.0\n7;2;20.0');
     expect(msa).toBe('region;area\n5;0.0\n7;21.0');
@@ -142,7 +175,17 @@ describe('formulas', () => {
   test('a comparison counts differences of exactly 1, and nodata as 0', async () => {
     await bytes('other.tif', [2, 2, 255, 9]);
     const { outputs } = await row('CompareRasters(landuse.tif,other.tif)');
-    expect(outputs[0].result).toEqual({ nodataDiffers: false, masksDiffer: true, inputValues: 4, referenceValues: 3, different: 2, min: 1, max: 3, mean: 2, std: 1 });
+    expect(outputs[0].result).toEqual({
+      nodataDiffers: false,
+      masksDiffer: true,
+      inputValues: 4,
+      referenceValues: 3,
+      different: 2,
+      min: 1,
+      max: 3,
+      mean: 2,
+      std: 1,
+    });
   });
 });
 
@@ -151,7 +194,10 @@ describe('allocation', () => {
     project.text('claims.csv', claims);
     const classes = `1|2|3|4,urban|crop|secondary|undefined,${priorities}`;
     const maps = 'cover.tif,zones.tif,NONE,NONE,former.tif,2,3,4,closed.tif,NONE,1|2,suit.tif|suit.tif';
-    return project.run('0,0,4,2', `CalcDiscreteLanduseAllocation($Extent,1deg,${classes},${maps},claims.csv,Class,Region,Km2,${lookup},${factors},tens.tif,False,NONE,NONE,NONE,out/lu.tif)`);
+    return project.run(
+      '0,0,4,2',
+      `CalcDiscreteLanduseAllocation($Extent,1deg,${classes},${maps},claims.csv,Class,Region,Km2,${lookup},${factors},tens.tif,False,NONE,NONE,NONE,out/lu.tif)`,
+    );
   };
 
   beforeAll(async () => {
@@ -165,7 +211,9 @@ describe('allocation', () => {
   });
 
   test('takes the best cells by priority, ties in order, within the claim', async () => {
-    const { remarks } = await allocate('Claims for 2050\nREGION,class,km2\n1,urban,29.9\n1,crop,99\n1,crop,10\n1,Crop,5');
+    const { remarks } = await allocate(
+      'Claims for 2050\nREGION,class,km2\n1,urban,29.9\n1,crop,99\n1,crop,10\n1,Crop,5',
+    );
     expect(await project.cells('lu.tif')).toEqual([50, 1, 1, 2, 50, 50, 4, 3]);
     expect(remarks).toEqual([
       'region 1 claims crop again; without a claim lookup only the last such row counts',
@@ -174,24 +222,48 @@ describe('allocation', () => {
   });
 
   test('sums renamed claims, multiplies them and tells of those that do not fit', async () => {
-    const { remarks } = await allocate('Region;Class;Km2\n1;wheat;7,5\n1;crop;7,5\n1;urban;100', { priorities: '2|1', lookup: 'rename.csv', factors: '2,2' });
+    const { remarks } = await allocate('Region;Class;Km2\n1;wheat;7,5\n1;crop;7,5\n1;urban;100', {
+      priorities: '2|1',
+      lookup: 'rename.csv',
+      factors: '2,2',
+    });
     expect(await project.cells('lu.tif')).toEqual([50, 2, 2, 2, 1, 1, 4, 3]);
     expect(remarks).toEqual(['region 1 has room for 20 of the 100 km² of urban']);
   });
 
   test('refuses unknown codes and missing columns', async () => {
-    expect(await refusalOf(allocate('', { priorities: '1|8' }))).toBe('LandusePriorityCodes has 8, which is not among the LanduseCodes');
+    expect(await refusalOf(allocate('', { priorities: '1|8' }))).toBe(
+      'LandusePriorityCodes has 8, which is not among the LanduseCodes',
+    );
     expect(await refusalOf(allocate('Region;Class;Area\n1;urban;1'))).toBe('the claims have no column Km2');
   });
 });
 
 test.each([
-  ['CalcNDepositionMSA($Extent,landuse.tif,NONE,water.csv,a.tif,1|2,0.5,out/x.tif)', 'NDEP_LandcoverExlCodes cannot be NONE'],
-  ['CalcNDepositionMSA($Extent,landuse.tif,1|b,water.csv,a.tif,1|2,0.5,out/x.tif)', 'NDEP_LandcoverExlCodes has the item "b", which is not a whole number'],
-  ['CalcNDepositionMSA($Extent,landuse.tif,1,water.csv,a.tif,1|2|3,0.5,out/x.tif)', 'NDEP_PlantRegressionCoefficients needs 2 numbers with | between them, not 3'],
-  ['CalcNDepositionMSA($Extent,landuse.tif,1,water.csv,a.tif,1|2,1.5,out/x.tif)', 'NDEP_WeightFactor must lie between 0 and 1, not 1.5'],
-  ['CalcInfraDisturbanceMSA($Extent,landuse.tif,1,NONE,NONE,5,1|2,1,out/x.tif)', 'InfraDistances and Infrastructures cannot both be NONE'],
-  ['CalcSplitImpactsMSA($Extent,1deg,a.tif|b.tif,a.tif,out/x.tif,NONE)', 'ImpactContributionsMSA needs one item for each of the 2 in ImpactsMSA, but has 1'],
+  [
+    'CalcNDepositionMSA($Extent,landuse.tif,NONE,water.csv,a.tif,1|2,0.5,out/x.tif)',
+    'NDEP_LandcoverExlCodes cannot be NONE',
+  ],
+  [
+    'CalcNDepositionMSA($Extent,landuse.tif,1|b,water.csv,a.tif,1|2,0.5,out/x.tif)',
+    'NDEP_LandcoverExlCodes has the item "b", which is not a whole number',
+  ],
+  [
+    'CalcNDepositionMSA($Extent,landuse.tif,1,water.csv,a.tif,1|2|3,0.5,out/x.tif)',
+    'NDEP_PlantRegressionCoefficients needs 2 numbers with | between them, not 3',
+  ],
+  [
+    'CalcNDepositionMSA($Extent,landuse.tif,1,water.csv,a.tif,1|2,1.5,out/x.tif)',
+    'NDEP_WeightFactor must lie between 0 and 1, not 1.5',
+  ],
+  [
+    'CalcInfraDisturbanceMSA($Extent,landuse.tif,1,NONE,NONE,5,1|2,1,out/x.tif)',
+    'InfraDistances and Infrastructures cannot both be NONE',
+  ],
+  [
+    'CalcSplitImpactsMSA($Extent,1deg,a.tif|b.tif,a.tif,out/x.tif,NONE)',
+    'ImpactContributionsMSA needs one item for each of the 2 in ImpactsMSA, but has 1',
+  ],
   ['CalcTerrestrialMSA($Extent,10deg,a.tif,out/x.tif)', 'Extent holds no cell of 10deg'],
 ])('%s is refused', async (call, message) => {
   expect(await refusalOf(row(call))).toBe(message);

@@ -26,7 +26,10 @@ test.each([
 });
 
 test('the last of a repeated code wins, and * covers the rest', () => {
-  expect(read('A;B\n1;3\n*;9\n1;4')).toEqual({ values: [4, 9, 9, 9], remarks: ['code 1 is listed again; the last value counts'] });
+  expect(read('A;B\n1;3\n*;9\n1;4')).toEqual({
+    values: [4, 9, 9, 9],
+    remarks: ['code 1 is listed again; the last value counts'],
+  });
 });
 
 test('a first line that looks like data is skipped as in GLOBIO, with a warning', () => {
@@ -48,12 +51,26 @@ test.each([
 });
 
 test('a pivot lookup holds pairs of land use and biome', () => {
-  expect(readPivotLookup(fileOf('Plants\nLanduse;7;8;\n1;0,5;-999;'))).toEqual(new Map([[1, new Map([[7, 0.5], [8, NaN]])]]));
+  expect(readPivotLookup(fileOf('Plants\nLanduse;7;8;\n1;0,5;-999;'))).toEqual(
+    new Map([
+      [
+        1,
+        new Map([
+          [7, 0.5],
+          [8, NaN],
+        ]),
+      ],
+    ]),
+  );
 });
 
 test('a damaged lookup is read or refused with a position', () => {
   const CLEAN = 'LANDUSE;7;8\n1;0,25;1\n2;-999;"0.5"\n';
-  const edit = fc.tuple(fc.nat(CLEAN.length), fc.nat(8), fc.oneof(fc.string({ maxLength: 3 }), fc.constantFrom('\n', ';', '"', '*', ',')));
+  const edit = fc.tuple(
+    fc.nat(CLEAN.length),
+    fc.nat(8),
+    fc.oneof(fc.string({ maxLength: 3 }), fc.constantFrom('\n', ';', '"', '*', ',')),
+  );
   const survives = (edits: [number, number, string][], reader: (text: string) => unknown) => {
     try {
       reader(edits.reduce((text, [at, removed, added]) => text.slice(0, at) + added + text.slice(at + removed), CLEAN));

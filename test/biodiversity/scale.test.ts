@@ -24,9 +24,14 @@ test.each([
   const roads = new Uint8Array(grid.columns * grid.rows);
   for (const cell of marked) roads[cell] = 1;
   await project.raster('roads.tif', roads, { ...grid, size: grid.cellWidth });
-  await project.run(extent.join(), `CalcInfraDisturbanceMSA($Extent,roads.tif,9,NONE,roads.tif,${maximumKm},0|1,1,out/d.tif)`, KEEP);
+  await project.run(
+    extent.join(),
+    `CalcInfraDisturbanceMSA($Extent,roads.tif,9,NONE,roads.tif,${maximumKm},0|1,1,out/d.tif)`,
+    KEEP,
+  );
   const { cells } = await readAll(project.path('out/tmp_d_distance.tif'));
-  const position = (cell: number) => [centreY(grid, Math.floor(cell / grid.columns)), centreX(grid, cell % grid.columns)] as const;
+  const position = (cell: number) =>
+    [centreY(grid, Math.floor(cell / grid.columns)), centreX(grid, cell % grid.columns)] as const;
   const km = (a: number, b: number) => geographicLib.Geodesic.WGS84.Inverse(...position(a), ...position(b)).s12! / 1000;
   for (const cell of [0, roads.length - 1, marked[0], ...Array.from({ length: 400 }, anyCell)]) {
     const exact = Math.min(maximumKm, ...marked.map((other) => km(cell, other)));
@@ -39,10 +44,16 @@ test('patches that wind through several tiles get their whole area', async () =>
   const { columns, rows } = grid;
   const random = Random.seeded(1);
   // Near the density at which patches start to span the grid, in a ribbon that keeps the test quick.
-  const nature = new Uint8Array(columns * rows).map((_, cell) => Number(cell % columns < 150 && random.uniform() < 0.43));
+  const nature = new Uint8Array(columns * rows).map((_, cell) =>
+    Number(cell % columns < 150 && random.uniform() < 0.43),
+  );
   await project.raster('nature.tif', nature, { columns, size: grid.cellWidth });
   await project.raster('none.tif', Uint8Array.of(0), { columns: 1, size: 10 });
-  await project.run('0,0,20,30', 'CalcInfraFragmentationMSA($Extent,none.tif,water.csv,none.tif,nature.tif,0|1,1,False,NONE,out/f.tif,NONE)', KEEP);
+  await project.run(
+    '0,0,20,30',
+    'CalcInfraFragmentationMSA($Extent,none.tif,water.csv,none.tif,nature.tif,0|1,1,False,NONE,out/f.tif,NONE)',
+    KEEP,
+  );
   const { cells } = await readAll(project.path('out/tmp_f_patch_area.tif'));
   let [largest, wrong] = [0, 0];
   for (let seed = 0; seed < nature.length; seed++) {
@@ -76,7 +87,12 @@ describe('an interrupted calculation', () => {
     const files = readdirSync(project.path('out')).map((name) => readFileSync(project.path(`out/${name}`), 'base64'));
     return { firstRow: rows[0], whole: { outputs, files } };
   };
-  const prepare = () => project.raster('msa.tif', Float32Array.from({ length: 35 * 35 }, (_, at) => (at % 7) / 8), { columns: 35 });
+  const prepare = () =>
+    project.raster(
+      'msa.tif',
+      Float32Array.from({ length: 35 * 35 }, (_, at) => (at % 7) / 8),
+      { columns: 35 },
+    );
   const PRODUCT = 'CalcTerrestrialMSA($Extent,30sec,msa.tif,out/m.tif)';
 
   test.each([PRODUCT, 'CalcMSAregion($Extent,30sec,msa.tif,NONE,msa.tif,NONE,NONE,NONE,out/areas.csv,NONE,NONE)'])(

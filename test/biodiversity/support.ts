@@ -72,7 +72,11 @@ export class Project {
   }
 
   /** By default in cells of one degree, with the south-west corner at 0, 0. */
-  raster(name: string, cells: Cells, { columns, size = 1, west = 0, north = (cells.length / columns) * size, nodata }: Placement) {
+  raster(
+    name: string,
+    cells: Cells,
+    { columns, size = 1, west = 0, north = (cells.length / columns) * size, nodata }: Placement,
+  ) {
     const grid = { columns, rows: cells.length / columns, west, north, cellWidth: size, cellHeight: size };
     const cellType: CellType = cellTypeOf(cells);
     return writeGeoTiff(this.path(name), { grid, crs: WGS84, cellType, nodata, compression: 'deflate' }, [cells]);
@@ -82,7 +86,15 @@ export class Project {
   run(extent: string, calls: string | string[], options?: RunOptions) {
     rmSync(this.path('out'), { recursive: true, force: true });
     const body = [calls].flat().map((call) => `RUN_MODULE ${call}`);
-    const lines = ['INCLUDE LanduseAllocation.glo', 'CreateOutDir = True', `Extent = ${extent}`, 'BEGIN_RUN Main()', ...body, 'END_RUN', 'RUN Main()'];
+    const lines = [
+      'INCLUDE LanduseAllocation.glo',
+      'CreateOutDir = True',
+      `Extent = ${extent}`,
+      'BEGIN_RUN Main()',
+      ...body,
+      'END_RUN',
+      'RUN Main()',
+    ];
     this.text('run.glo', lines.join('\n'));
     return runScript(this.path('run.glo'), options);
   }
@@ -95,7 +107,10 @@ export class Project {
 
 /** The message of the refusal, which must have a position. */
 export async function refusalOf(work: Promise<unknown>) {
-  const error = await work.then(() => new Error('it was not refused'), (thrown: unknown) => thrown);
+  const error = await work.then(
+    () => new Error('it was not refused'),
+    (thrown: unknown) => thrown,
+  );
   if (!(error instanceof UserError) || !error.diagnostics[0].source) throw error;
   return error.diagnostics[0].message;
 }

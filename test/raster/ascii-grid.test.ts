@@ -22,7 +22,10 @@ test.each<[string, string | Buffer]>([
   ['with decimal commas, capitals and tabs', CLEAN.toUpperCase().replaceAll('.', ',').replaceAll(' ', '\t')],
   ['with typographic minus signs and Fortran exponents', CLEAN.replaceAll('-', '\u2212').replace('1e2', '1.0D+2')],
   ['with its rows wrapped anyhow', `\n${HEADING}\n23.36\n-9999 1 -4 0.5\n\n 1e2`],
-  ['by the centre of its corner cell', CLEAN.replace('xllcorner -70', 'xllcenter -69.75').replace('yllcorner 10', 'yllcenter 10.25')],
+  [
+    'by the centre of its corner cell',
+    CLEAN.replace('xllcorner -70', 'xllcenter -69.75').replace('yllcorner 10', 'yllcenter 10.25'),
+  ],
 ])('a grid saved %s', async (_, content) => {
   expect(await read(content)).toEqual({
     grid: { columns: 3, rows: 2, west: -70, north: 11, cellWidth: 0.5, cellHeight: 0.5 },
@@ -42,7 +45,9 @@ test.each([' ', '\r\n', '\r'])('a grid of many chunks, with %j between its value
   const text = HEADING.replace('ncols 3', 'ncols 300').replace('nrows 2', 'nrows 400') + values.join(separator);
   expect(firstDifference((await read(text)).cells, values)).toBe(-1);
   const line = separator === ' ' ? 7 : 6 + values.length;
-  await expect(read(`${text}x`)).rejects.toMatchObject({ diagnostics: [{ message: '"839993x" is not a number', source: { line } }] });
+  await expect(read(`${text}x`)).rejects.toMatchObject({
+    diagnostics: [{ message: '"839993x" is not a number', source: { line } }],
+  });
 });
 
 test.each([
@@ -58,13 +63,23 @@ test.each([
 });
 
 test('a damaged grid is read or refused with a position', async () => {
-  const edit = fc.tuple(fc.nat(CLEAN.length), fc.nat(6), fc.oneof(fc.string({ unit: 'binary', maxLength: 3 }), fc.constantFrom('\n', '9e9', '-', ' ', 'e308', 'nan')));
+  const edit = fc.tuple(
+    fc.nat(CLEAN.length),
+    fc.nat(6),
+    fc.oneof(fc.string({ unit: 'binary', maxLength: 3 }), fc.constantFrom('\n', '9e9', '-', ' ', 'e308', 'nan')),
+  );
   const survives = async (edits: [number, number, string][]) => {
-    const text = edits.reduce((before, [at, removed, added]) => before.slice(0, at) + added + before.slice(at + removed), CLEAN);
+    const text = edits.reduce(
+      (before, [at, removed, added]) => before.slice(0, at) + added + before.slice(at + removed),
+      CLEAN,
+    );
     await read(text).catch((error: unknown) => {
       if (!(error instanceof UserError)) throw error;
       expect(error.diagnostics[0].source?.line).toBeGreaterThan(0);
     });
   };
-  await fc.assert(fc.asyncProperty(fc.array(edit, { minLength: 1, maxLength: 3 }), survives), { seed: 1, numRuns: 300 });
+  await fc.assert(fc.asyncProperty(fc.array(edit, { minLength: 1, maxLength: 3 }), survives), {
+    seed: 1,
+    numRuns: 300,
+  });
 });

@@ -14,7 +14,8 @@ test('LZW gives back data of any length and variety', () => {
     expect(Buffer.compare(decodeLzw(encodeLzw(data), length), data)).toBe(0);
   };
   // Noise gives a code for nearly every byte, so these lengths end where the codes widen.
-  for (const middle of [255, 770, 1815]) for (let length = middle - 10; length < middle + 10; length++) roundTrip(length, 256);
+  for (const middle of [255, 770, 1815])
+    for (let length = middle - 10; length < middle + 10; length++) roundTrip(length, 256);
   fc.assert(fc.property(fc.nat(40_000), fc.constantFrom(1, 2, 5, 256), roundTrip), { seed: 1, numRuns: 60 });
 });
 
@@ -31,7 +32,8 @@ test('zlib inflates what is deflated from runs, and accepts its checksum', () =>
       const random = Random.seeded(columns, longestRun);
       const lengths: number[] = [];
       const rows = repeats.map((count) => {
-        for (let left = columns; left > 0; left -= lengths.at(-1)!) lengths.push(Math.min(left, 1 + random.below(longestRun)));
+        for (let left = columns; left > 0; left -= lengths.at(-1)!)
+          lengths.push(Math.min(left, 1 + random.below(longestRun)));
         return { repeats: count, endRun: lengths.length };
       });
       const runs = { columns, rows, lengths: Int32Array.from(lengths) };

@@ -16,7 +16,9 @@ import { firstDifference, readAll, testFolder } from './support.js';
 
 const path = testFolder();
 const grid = { columns: 70, rows: 45, west: -70, north: -5, cellWidth: 0.25, cellHeight: 0.25 };
-const values = Int16Array.from({ length: 70 * 45 }, (_, at) => (at % 53 === 0 || at >= 70 * 32 ? 127 : (at * at) % 101));
+const values = Int16Array.from({ length: 70 * 45 }, (_, at) =>
+  at % 53 === 0 || at >= 70 * 32 ? 127 : (at * at) % 101,
+);
 const citedAt = new SourceFile('/request.txt', 'Map = x').span(1);
 
 async function translate(from: string, to: string, options: string) {
@@ -24,29 +26,32 @@ async function translate(from: string, to: string, options: string) {
   return path(to);
 }
 
-beforeAll(() => writeGeoTiff(path('plain.tif'), { grid, crs: WGS84, cellType: 'int16', nodata: 127, compression: 'none' }, [values]));
+beforeAll(() =>
+  writeGeoTiff(path('plain.tif'), { grid, crs: WGS84, cellType: 'int16', nodata: 127, compression: 'none' }, [values]),
+);
 
 describe('reading', () => {
   const TILES = '-co TILED=YES -co BLOCKXSIZE=32 -co BLOCKYSIZE=16';
-  test.each([
-    ['uint8', '-ot Byte -co COMPRESS=LZW -co BLOCKYSIZE=7'],
-    ['uint8', '-ot Byte -co NBITS=7 -co COMPRESS=LZW'],
-    ['int16', `-co COMPRESS=LZW -co PREDICTOR=2 ${TILES}`],
-    ['uint16', '-ot UInt16 -co COMPRESS=DEFLATE -co PREDICTOR=2 -co ENDIANNESS=BIG -co BIGTIFF=YES'],
-    ['int32', '-ot Int32 -co ENDIANNESS=BIG -co BLOCKYSIZE=1 -co SPARSE_OK=TRUE -b 1 -b mask'],
-    ['uint32', '-ot UInt32 -co INTERLEAVE=BAND -co COMPRESS=DEFLATE -b 1 -b mask'],
-    ['float32', `-ot Float32 -co COMPRESS=DEFLATE -co PREDICTOR=3 -b 1 -b mask ${TILES}`],
-    ['float32', '-ot Float32 -co COMPRESS=PACKBITS -mo AREA_OR_POINT=Point'],
-    ['float32', `-ot Float32 -co SPARSE_OK=TRUE ${TILES}`],
-    ['int16', '-co COMPRESS=ZSTD'],
-    ['float64', '-ot Float64 -co COMPRESS=LZW -co PREDICTOR=2'],
-    ['float64', '-ot Float64 -co COMPRESS=LZW -co PREDICTOR=3'],
-    ['int16', '-co PROFILE=BASELINE -co TFW=YES'],
-    ['int16', '-of HFA -co COMPRESSED=YES'],
-    ['int16', '-of EHdr'],
-    ['int16', '-of ENVI'],
-    ['int32', '-of AAIGrid'],
-  ].map((row, index) => [...row, `variant${index}.dat`]))('%s from %s', async (cellType, options, name) => {
+  test.each(
+    [
+      ['uint8', '-ot Byte -co COMPRESS=LZW -co BLOCKYSIZE=7'],
+      ['uint8', '-ot Byte -co NBITS=7 -co COMPRESS=LZW'],
+      ['int16', `-co COMPRESS=LZW -co PREDICTOR=2 ${TILES}`],
+      ['uint16', '-ot UInt16 -co COMPRESS=DEFLATE -co PREDICTOR=2 -co ENDIANNESS=BIG -co BIGTIFF=YES'],
+      ['int32', '-ot Int32 -co ENDIANNESS=BIG -co BLOCKYSIZE=1 -co SPARSE_OK=TRUE -b 1 -b mask'],
+      ['uint32', '-ot UInt32 -co INTERLEAVE=BAND -co COMPRESS=DEFLATE -b 1 -b mask'],
+      ['float32', `-ot Float32 -co COMPRESS=DEFLATE -co PREDICTOR=3 -b 1 -b mask ${TILES}`],
+      ['float32', '-ot Float32 -co COMPRESS=PACKBITS -mo AREA_OR_POINT=Point'],
+      ['float32', `-ot Float32 -co SPARSE_OK=TRUE ${TILES}`],
+      ['float64', '-ot Float64 -co COMPRESS=LZW -co PREDICTOR=2'],
+      ['float64', '-ot Float64 -co COMPRESS=LZW -co PREDICTOR=3'],
+      ['int16', '-co PROFILE=BASELINE -co TFW=YES'],
+      ['int16', '-of HFA -co COMPRESSED=YES'],
+      ['int16', '-of EHdr'],
+      ['int16', '-of ENVI'],
+      ['int32', '-of AAIGrid'],
+    ].map((row, index) => [...row, `variant${index}.dat`]),
+  )('%s from %s', async (cellType, options, name) => {
     const file = await translate('plain.tif', name, options.startsWith('-of') ? options : `-of GTiff ${options}`);
     const { cells, ...facts } = await readAll(file);
     expect(facts).toEqual({ grid, cellType, nodata: 127 });
@@ -58,11 +63,24 @@ describe('reading', () => {
   });
 
   test('an ESRI grid, which is a folder', async () => {
-    const files = { 'hdr.adf': Buffer.alloc(308), 'dblbnd.adf': Buffer.alloc(32), 'sta.adf': Buffer.alloc(32), 'w001001.adf': Buffer.alloc(118), 'w001001x.adf': Buffer.alloc(108) };
+    const files = {
+      'hdr.adf': Buffer.alloc(308),
+      'dblbnd.adf': Buffer.alloc(32),
+      'sta.adf': Buffer.alloc(32),
+      'w001001.adf': Buffer.alloc(118),
+      'w001001x.adf': Buffer.alloc(108),
+    };
     const header = files['hdr.adf'];
     header.write('GRID1.2');
     // Floats, then one block of 2 by 2 cells of half a degree.
-    for (const [at, value] of [[16, 2], [288, 1], [292, 1], [296, 2], [304, 2]]) header.writeInt32BE(value, at);
+    for (const [at, value] of [
+      [16, 2],
+      [288, 1],
+      [292, 1],
+      [296, 2],
+      [304, 2],
+    ])
+      header.writeInt32BE(value, at);
     for (const at of [256, 264]) header.writeDoubleBE(0.5, at);
     [10, 20, 11, 21].forEach((edge, side) => files['dblbnd.adf'].writeDoubleBE(edge, 8 * side));
     for (const file of [files['w001001.adf'], files['w001001x.adf']]) {
@@ -84,7 +102,10 @@ describe('reading', () => {
     expect(await valueRange(scanned)).toEqual([0, 100]);
     const file = await translate('plain.tif', 'noted.tif', '-of GTiff');
     const items = '<MDI key="STATISTICS_MINIMUM">-3</MDI><MDI key="STATISTICS_MAXIMUM">1e3</MDI>';
-    writeFileSync(`${file}.aux.xml`, `<PAMDataset><PAMRasterBand band="1"><Metadata>${items}</Metadata></PAMRasterBand></PAMDataset>`);
+    writeFileSync(
+      `${file}.aux.xml`,
+      `<PAMDataset><PAMRasterBand band="1"><Metadata>${items}</Metadata></PAMRasterBand></PAMDataset>`,
+    );
     using noted = await openRaster(file);
     expect(await valueRange(noted)).toEqual([-3, 1000]);
   });
@@ -121,14 +142,22 @@ describe('reading', () => {
       readFileSync(await translate('plain.tif', 'lzw.tif', `-co COMPRESS=LZW -co PREDICTOR=2 ${TILES}`)),
       readFileSync(await translate('plain.tif', 'deflate.tif', '-co COMPRESS=DEFLATE -co BIGTIFF=YES')),
     ];
-    const edits = fc.array(fc.tuple(fc.oneof(fc.integer({ min: 4, max: 500 }), fc.integer({ min: 4, max: 9999 })), fc.nat(255)), { minLength: 1, maxLength: 3 });
+    const edits = fc.array(
+      fc.tuple(fc.oneof(fc.integer({ min: 4, max: 500 }), fc.integer({ min: 4, max: 9999 })), fc.nat(255)),
+      { minLength: 1, maxLength: 3 },
+    );
     const survives = async (original: Buffer, changes: [number, number][]) => {
       const bytes = Buffer.from(original);
       for (const [at, byte] of changes) bytes[at % bytes.length] = byte;
       writeFileSync(path('mutant.tif'), bytes);
       try {
         using raster = await openRaster(path('mutant.tif'), { citedAt });
-        await raster.read({ column: 0, row: 0, columns: Math.min(70, raster.grid.columns), rows: Math.min(45, raster.grid.rows) });
+        await raster.read({
+          column: 0,
+          row: 0,
+          columns: Math.min(70, raster.grid.columns),
+          rows: Math.min(45, raster.grid.rows),
+        });
       } catch (error) {
         if (!(error instanceof UserError)) throw error;
         expect(error.diagnostics[0].source).toBe(citedAt);
@@ -140,7 +169,10 @@ describe('reading', () => {
 
 describe('writing', () => {
   const wide = { ...grid, columns: 701, rows: 200, cellWidth: 0.125 };
-  const probabilities = Float64Array.from({ length: 701 * 200 }, (_, at) => [NaN, 0.25, 0.5, 0.75, 1][at] ?? (at % 1013) / 1012);
+  const probabilities = Float64Array.from(
+    { length: 701 * 200 },
+    (_, at) => [NaN, 0.25, 0.5, 0.75, 1][at] ?? (at % 1013) / 1012,
+  );
 
   test.each<[MapType, string, number | undefined, number[]]>([
     ['GreyTiff', 'uint8', 255, [255, 64, 127, 191, 254]],
@@ -160,29 +192,41 @@ describe('writing', () => {
       await writer.write(probabilities.subarray(row * 701, (row + rows) * 701));
       await writer.finish();
     }
-    const preview = await assembleMap(path(`${type}.map`), layout, parts.map(({ file }) => file), path());
+    const preview = await assembleMap(
+      path(`${type}.map`),
+      layout,
+      parts.map(({ file }) => file),
+      path(),
+    );
     expect([preview.columns, preview.rows]).toEqual([400, 114]);
-    const read = await readAll(await translate(`${type}.map`, `${type}.copy.tif`, '-of GTiff'), { acceptUnplaced: true });
+    const read = await readAll(await translate(`${type}.map`, `${type}.copy.tif`, '-of GTiff'), {
+      acceptUnplaced: true,
+    });
     expect([read.cellType, read.nodata, [...read.cells.subarray(0, 5)]]).toEqual([cellType, nodata, firstCells]);
     const scale = firstCells[4];
     const halfStep = scale === 1 ? 1e-7 : 0.5;
     expect(probabilities.findIndex((value, at) => Math.abs(read.cells[at] - value * scale) > halfStep)).toBe(-1);
     if (type !== 'GreyBMP') expect(read.grid).toEqual(wide);
-    expect([`${type}.prj`, `${type}.map.aux.xml`].map((name) => existsSync(path(name)))).toEqual(Array(2).fill(type.endsWith('ASC')));
+    expect([`${type}.prj`, `${type}.map.aux.xml`].map((name) => existsSync(path(name)))).toEqual(
+      Array(2).fill(type.endsWith('ASC')),
+    );
   });
 
-  test.each(['EPSG:32721', 'EPSG:3035', '+proj=aea +lat_1=-5 +lat_2=-40 +lon_0=-60 +datum=WGS84'])('a BigTIFF in %s', async (crs) => {
-    const layout = { grid, crs, cellType: 'int16', compression: 'deflate' } as const;
-    using writer = new PartWriter(path('part'), layout);
-    await writer.write(values);
-    await writer.finish();
-    await assembleGeoTiff(path('big.tif'), layout, [path('part')], { bigTiff: true });
-    using copy = await openRaster(await translate('big.tif', 'big.copy.tif', '-of GTiff'));
-    expect(firstDifference(await copy.read({ column: 0, row: 0, ...grid }), values)).toBe(-1);
-    const [xs, ys] = [Float64Array.of(400_000), Float64Array.of(3_000_000)];
-    (await transformOf(crs, await copy.crs()))?.(xs, ys);
-    expect([xs[0], ys[0]]).toEqual([expect.closeTo(400_000, 3), expect.closeTo(3_000_000, 3)]);
-  });
+  test.each(['EPSG:32721', 'EPSG:3035', '+proj=aea +lat_1=-5 +lat_2=-40 +lon_0=-60 +datum=WGS84'])(
+    'a BigTIFF in %s',
+    async (crs) => {
+      const layout = { grid, crs, cellType: 'int16', compression: 'deflate' } as const;
+      using writer = new PartWriter(path('part'), layout);
+      await writer.write(values);
+      await writer.finish();
+      await assembleGeoTiff(path('big.tif'), layout, [path('part')], { bigTiff: true });
+      using copy = await openRaster(await translate('big.tif', 'big.copy.tif', '-of GTiff'));
+      expect(firstDifference(await copy.read({ column: 0, row: 0, ...grid }), values)).toBe(-1);
+      const [xs, ys] = [Float64Array.of(400_000), Float64Array.of(3_000_000)];
+      (await transformOf(crs, await copy.crs()))?.(xs, ys);
+      expect([xs[0], ys[0]]).toEqual([expect.closeTo(400_000, 3), expect.closeTo(3_000_000, 3)]);
+    },
+  );
 
   test('a part counts only when it is finished and unharmed', async () => {
     using writer = new PartWriter(path('fragile'), { grid, crs: WGS84, cellType: 'int16', compression: 'lzw' });

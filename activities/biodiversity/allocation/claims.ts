@@ -61,8 +61,8 @@ export function readClaims({ args, context }: Call, classes: LanduseClasses, pri
     columns: [nameColumn, regionColumn, areaColumn],
   } = findFields(table, args);
   const rows = table.rows.slice(top + 1);
- assertNoSplitNumbers(table, table.rows[top], rows);
-const claims: Claims = new Map();
+  assertNoSplitNumbers(table, table.rows[top], rows);
+  const claims: Claims = new Map();
   const unknownNames = new Set<string>();
   let repeats = 0;
   for (const row of rows) {

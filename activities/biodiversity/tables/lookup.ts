@@ -28,8 +28,8 @@ function dataRows(table: Table, remarks: Remarks): TableRow[] {
   const first = table.rows.findIndex((row) => row.line > 1 && (startsWithCode(row) || isNumeric(row.cells[1])));
   if (first < 0) throw new UserError('bad-table', 'the lookup lists no codes', table.source.span(1));
   const rows = table.rows.slice(first);
- assertNoSplitNumbers(table, table.rows[first - 1], rows);
- return rows;
+  assertNoSplitNumbers(table, table.rows[first - 1], rows);
+  return rows;
 }
 
 /** Unlisted codes get NaN, unless the key `*` gives them a value. */
@@ -88,7 +88,7 @@ export function readPivotLookup(source: SourceFile): PivotLookup {
   if (biomes.length === 0 || rows.length === 0)
     throw new UserError('bad-table', 'the lookup lists no values', source.span(heading.line));
   assertNoSplitNumbers(table, heading, rows);
- const byBiome = (row: TableRow): Map<number, number> =>
+  const byBiome = (row: TableRow): Map<number, number> =>
     new Map(biomes.map((biome, at) => [biome, asMsa(numberAt(table, row, at + 1))]));
   return new Map(rows.map((row) => [codeAt(table, row, 0), byBiome(row)]));
 }

@@ -14,7 +14,9 @@ export function readTable(source: SourceFile): Table {
 
 /** Between commas, a decimal comma would pass for a separator and cut its number short. */
 export function assertNoSplitNumbers(table: Table, heading: TableRow | undefined, rows: TableRow[]): void {
-  const wide = table.layout.delimiter === ',' && rows.find(({ cells }) => cells.findLastIndex(Boolean) >= Math.max(2, heading?.cells.length ?? 0));
+  const wide =
+    table.layout.delimiter === ',' &&
+    rows.find(({ cells }) => cells.findLastIndex(Boolean) >= Math.max(2, heading?.cells.length ?? 0));
   if (!wide) return;
   const suggestion = 'put ; between the cells, or write decimal points';
   throw new UserError('bad-table', 'the row has more cells than the heading', table.source.span(wide.line), suggestion);
