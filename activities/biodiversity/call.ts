@@ -2,6 +2,7 @@ import { basename, dirname, extname, join } from 'node:path';
 import type { calculateKind } from '../../compiler/globio/kinds.js';
 import type { ParamsOf } from '../../compiler/kind.js';
 import { displayPath } from '../../specs/shared/diagnostics.js';
+import { enforceLimit } from '../../specs/shared/limits.js';
 import { overlap, wholeWindow } from '../raster/grid.js';
 import { openRaster } from '../raster/open.js';
 import type { Raster } from '../raster/raster.js';
@@ -75,6 +76,7 @@ export class Call implements Disposable {
     const grid = workingGrid(this.args.extent(), seconds);
     if (grid.columns < 1 || grid.rows < 1)
       throw this.args.refuse('Extent', `holds no cell of ${describeCellSize(seconds)}`);
+    enforceLimit('rasterCells', grid.columns * grid.rows, 'cells in the extent', this.args.sourceOf('Extent'));
     for (const input of this.inputs) {
       if (overlap(windowInInput(input, grid, wholeWindow(grid)), wholeWindow(input.raster.grid))) continue;
       const message = `${displayPath(input.raster.path)} lies outside the extent, so it gives only nodata`;

@@ -10,6 +10,8 @@ export interface OutputMap {
   nodata: number;
   /** What the values are, as the report names their mean. Classes have no mean. */
   quantity: string | undefined;
+  /** The names of its codes, for the report's legend. */
+  classNames?: ReadonlyMap<number, string>;
   /** Whether its mean is among the run's headline figures. */
   headline?: boolean;
 }
@@ -21,8 +23,13 @@ export function floatMap(path: string | undefined, quantity: string, nodata = NO
   return { path, cellType: 'float32', nodata, quantity };
 }
 
-export function classMap(path: string | undefined, cellType: CellType, nodata: number): OutputMap {
-  return { path, cellType, nodata, quantity: undefined };
+export function classMap(
+  path: string | undefined,
+  cellType: CellType,
+  nodata: number,
+  classNames = new Map<number, string>(),
+): OutputMap {
+  return { path, cellType, nodata, quantity: undefined, classNames };
 }
 
 /** The MSA output of this parameter, followed by its side outputs with these suffixes. */

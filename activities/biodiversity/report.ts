@@ -26,14 +26,14 @@ export function sectionTitle(call: Call, path: string): string {
   return `${call.name.replace(/^Calc/, '')}: ${shortName(call, path)}`;
 }
 
-function pictureOf({ path, quantity, summary }: WrittenMap): Html {
+function pictureOf({ path, quantity, classNames, summary }: WrittenMap): Html {
   const { mean, validCells, preview } = summary;
   const cells = countOf(validCells, 'cell');
   const note =
     quantity && mean !== undefined
       ? `Area-weighted mean ${quantity} ${formatFigure(mean)}, over ${cells}`
       : `${cells} with a value`;
-  return mapOf({ title: basename(path), note, ...preview, range: quantity === MSA ? [0, 1] : undefined });
+  return mapOf({ title: basename(path), note, classNames, ...preview, range: quantity === MSA ? [0, 1] : undefined });
 }
 
 /** Shows each map with its mean. */
@@ -42,14 +42,16 @@ export function reportMaps(call: Call, maps: WrittenMap[]): StepOutput {
     validCells: summary.validCells,
     mean: quantity && summary.mean,
   });
+  const leading = COMBINING_CALCULATIONS.includes(call.name);
   const headlines = maps.filter(({ headline }) => headline);
   return {
     result: { maps: Object.fromEntries(maps.map((map) => [shortName(call, map.path), facts(map)])) },
     figures: headlines.map(({ path, summary }) => ({
       label: `Mean MSA, ${shortName(call, path)}`,
       value: summary.mean ?? 'no cells',
-      leading: COMBINING_CALCULATIONS.includes(call.name),
+      leading,
     })),
-    sections: maps.length > 0 ? [sectionOf(sectionTitle(call, maps[0].path), gridOf(maps.map(pictureOf)))] : [],
+    sections:
+      maps.length > 0 ? [{ ...sectionOf(sectionTitle(call, maps[0].path), gridOf(maps.map(pictureOf))), leading }] : [],
   };
 }

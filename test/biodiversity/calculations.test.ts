@@ -215,6 +215,7 @@ describe('allocation', () => {
       'Claims for 2050\nREGION,class,km2\n1,urban,29.9\n1,crop,99\n1,crop,10\n1,Crop,5',
     );
     expect(await project.cells('lu.tif')).toEqual([50, 1, 1, 2, 50, 50, 4, 3]);
+    expect(outputs[0].sections?.[0].html).toContain('</i>2 crop</span>');
     expect(remarks).toEqual([
       'region 1 claims crop again; without a claim lookup only the last such row counts',
       '"Crop" is not among the LanduseNames, so its claims are left out; did you mean crop?',

@@ -1,11 +1,16 @@
 // The fixtures are synthetic inputs, with the files that GLOBIO 4.3.1 made of them.
-import { cpSync, readdirSync, truncateSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
+import fc from 'fast-check';
 import { beforeAll, expect, test } from 'vitest';
+import { pointCells } from '../../activities/biodiversity/distance/points.js';
+import { workingGrid } from '../../activities/biodiversity/grid/working-grid.js';
 import { listFiles } from '../../activities/state/files.js';
+import type { StepContext } from '../../activities/step.js';
+import { SourceFile } from '../../specs/shared/text.js';
 import { testFolder } from '../raster/support.js';
 import { compareFolders } from './compare.js';
-import { runScript } from './support.js';
+import { refusalOf, runScript } from './support.js';
 
 const FIXTURES = fileURLToPath(new URL('fixtures', import.meta.url));
 const path = testFolder();
@@ -29,9 +34,22 @@ test.each([
   expect(listFiles(path(name, 'out'))).toEqual([...listFiles(path(name, 'expected')), ...extras].sort());
 });
 
-test('a shapefile that is cut short is refused', async () => {
-  truncateSync(path('data/settlements/villages.shp'), 500);
-  await expect(runScript(path('settlement-distance/run.glo'), { set: { OverwriteOutput: 'True' } })).rejects.toThrow(
+test('a damaged shapefile is read or refused where the script names it', async () => {
+  const shapefile = path('data/settlements/villages.shp');
+  const original = readFileSync(shapefile);
+  const citedAt = new SourceFile('/run.glo', 'settlements').span(1);
+  const context = { signal: new AbortController().signal, notice() {} } as unknown as StepContext;
+  const read = (bytes: Buffer) => {
+    writeFileSync(shapefile, bytes);
+    return pointCells(path('data/settlements'), citedAt, workingGrid([20, 44, 21, 45], 30), context);
+  };
+  expect(await refusalOf(read(original.subarray(0, 500)))).toContain(
     'villages.shp cannot be read as a shapefile: the file is cut short',
   );
+  const survives = async (at: number, byte: number) => {
+    await read(Buffer.from(original).fill(byte, at, at + 1)).catch((error: unknown) =>
+      refusalOf(Promise.reject(error)),
+    );
+  };
+  await fc.assert(fc.asyncProperty(fc.nat(200), fc.nat(255), survives), { seed: 1, numRuns: 150 });
 });

@@ -16,7 +16,7 @@ import { readAll } from '../raster/support.js';
 export interface RunOptions {
   set?: Record<string, string>;
   /** Throw from it to break the run off; its checkpoints then stay for the next. */
-  onProgress?(progress: Progress): void;
+  onProgress?: (progress: Progress) => void;
 }
 
 export async function runScript(script: string, { set, onProgress = () => {} }: RunOptions = {}) {

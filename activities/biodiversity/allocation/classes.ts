@@ -18,8 +18,8 @@ export class LanduseClasses {
     return this.codes[this.names.indexOf(name)];
   }
 
-  nameOf(code: number): string {
-    return this.names[this.codes.indexOf(code)];
+  get namesByCode(): Map<number, string> {
+    return new Map(this.codes.map((code, index) => [code, this.names[index]]));
   }
 
   suggestName(typed: string): string | undefined {

@@ -17,6 +17,7 @@ export interface AllocationInputs {
   grid: WorkingGrid;
   /** In order of priority. */
   claimants: Claimant[];
+  classNames: Map<number, string>;
   claims: Claims;
   regions: Regions;
   landcover: Input;
@@ -37,7 +38,7 @@ async function openClaimants(call: Call, classes: LanduseClasses, priorities: nu
   args.assertParallel('SuitRasterNames', paths, 'SuitRasterCodes', codes);
   const claimants: Claimant[] = [];
   for (const code of priorities) {
-    const [name, path] = [classes.nameOf(code), paths[codes.indexOf(code)]];
+    const [name, path] = [classes.namesByCode.get(code)!, paths[codes.indexOf(code)]];
     if (path !== undefined) claimants.push({ code, name, suitability: await call.input('SuitRasterNames', path) });
     else
       context.notice(
@@ -55,6 +56,7 @@ export async function openAllocationInputs(call: Call): Promise<AllocationInputs
   const repeated = priorities.find((code, index) => priorities.indexOf(code) < index);
   if (repeated !== undefined) throw call.args.refuse('LandusePriorityCodes', `has ${repeated} twice`);
   const inputs = {
+    classNames: classes.namesByCode,
     replacedCodes: classes.listedIn('LanduseReplaceWithLandcoverCodes'),
     replacementCode: classes.namedBy('LanduseReplaceCode'),
     undefinedCode: classes.namedBy('LanduseUndefinedCode'),

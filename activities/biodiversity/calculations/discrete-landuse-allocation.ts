@@ -96,7 +96,7 @@ export const discreteLanduseAllocation: Calculation = async (call) => {
   warnOfShortfalls(call, outcomes);
   const readLanduse = landuseReader(inputs, choices);
   const outputs = [
-    classMap(path, 'uint8', NODATA),
+    classMap(path, 'uint8', NODATA, inputs.classNames),
     classMap(call.intermediatePath(OUTPUT, 'priority'), 'uint8', NODATA),
   ];
   const sources: Field<Uint8Array>[] = [readLanduse, (band) => choices.read(band.window, band.bytes())];
