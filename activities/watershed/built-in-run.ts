@@ -64,7 +64,7 @@ export async function runBuiltIn(
       warnings: overtoppingWarnings(simulation),
       texts: sinks.texts,
       details: request.detailed
-        ? { rain: meanRain(model), flood: floodMap(model.domain, (cell) => greatestDepthM[cell]) }
+        ? { rain: meanRain(model), flood: floodMap(model, (cell) => greatestDepthM[cell]) }
         : undefined,
     };
   } finally {

@@ -1,8 +1,8 @@
 // The rain series and the flood map that a report shows.
-import type { Domain } from '../../specs/gssha/domain.js';
 import { appliedIntervals } from '../../specs/gssha/rain.js';
 import type { Watershed } from '../../specs/gssha/watershed.js';
 import type { RunDetails } from './forward-run.js';
+import { sumOf } from './solver/arithmetic.js';
 import { spreadRain } from './solver/rainfall.js';
 
 export function meanRain({ domain, storm }: Watershed): RunDetails['rain'] {
@@ -18,7 +18,7 @@ export function meanRain({ domain, storm }: Watershed): RunDetails['rain'] {
     const intervals = appliedIntervals(event);
     const wet = intervals.map(({ startMs, ratesMmPerHour }) => {
       spreadRain(domain, event, storm.interpolation === 'thiessen', ratesMmPerHour, rates);
-      return { minutes: minutesAt(startMs), rateMmPerHour: rates.reduce((sum, rate) => sum + rate, 0) / rates.length };
+      return { minutes: minutesAt(startMs), rateMmPerHour: sumOf(rates) / rates.length };
     });
     return [...wet, { minutes: minutesAt(intervals.at(-1)?.endMs ?? event.records[0].timeMs), rateMmPerHour: 0 }];
   });
@@ -26,9 +26,10 @@ export function meanRain({ domain, storm }: Watershed): RunDetails['rain'] {
 
 /** `depthAt` gets an active cell and its index in the grid. */
 export function floodMap(
-  { header, cellAt }: Domain,
+  { domain: { header, cells, cellAt }, network }: Watershed,
   depthAt: (cell: number, index: number) => number,
 ): RunDetails['flood'] {
   const depthsM = Float64Array.from(cellAt, (cell, index) => (cell < 0 ? NaN : depthAt(cell, index)));
-  return { rows: header.rows, columns: header.cols, depthsM };
+  const streamCells = [...new Set(network?.banks.map(({ cell }) => cells[cell]))];
+  return { rows: header.rows, columns: header.cols, depthsM, streamCells };
 }

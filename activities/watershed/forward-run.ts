@@ -61,8 +61,8 @@ export interface WaterBalance {
 export interface RunDetails {
   /** The mean over the watershed; each rate holds until the next time. */
   rain: { minutes: number; rateMmPerHour: number }[];
-  /** The greatest depth of each cell, rows from the north, NaN off the mask. */
-  flood?: { rows: number; columns: number; depthsM: Float64Array };
+  /** The greatest depth of each cell, rows from the north, NaN off the mask. `streamCells` index it. */
+  flood?: { rows: number; columns: number; depthsM: Float64Array; streamCells: number[] };
 }
 
 export interface CompletedRun {

@@ -11,7 +11,9 @@ export { runFigures } from './figures.js';
 
 const MOST_POINTS = 1_000;
 const MOST_MAP_CELLS = 400;
-const CHART_WIDTH = 1_120;
+const MOST_STREAM_DOTS = 1_000;
+/** Shared, so that the charts' time axes line up. */
+const CHART_FRAME = { width: 1_120, marginRight: 20 };
 
 /** Long series keep the highest point of each stretch, so that no peak is lost. */
 function thinned(minutes: number[], values: number[]): [number, number][] {
@@ -45,7 +47,7 @@ function rainChart(rain: RunDetails['rain'], endMinutes: number): Html {
   return chartOf({
     title: 'Rain',
     note: 'mean over the watershed',
-    width: CHART_WIDTH,
+    ...CHART_FRAME,
     height: 130,
     marginBottom: 8,
     x: { ...timeAxis(endMinutes), axis: null },
@@ -62,7 +64,7 @@ function hydrographCharts(run: CompletedRun): Content {
     colour: COLOURS[index],
     points: thinned(minutes, flows),
   }));
-  const frame = { width: CHART_WIDTH, x: timeAxis(endMinutes) };
+  const frame = { ...CHART_FRAME, x: timeAxis(endMinutes) };
   return [
     run.details && rainChart(run.details.rain, endMinutes),
     chartOf({
@@ -121,7 +123,7 @@ function balanceTable({ balance }: CompletedRun): Html {
 }
 
 /** A large grid is shown by the greatest depth in each block of cells. */
-function floodPicture({ rows, columns, depthsM }: NonNullable<RunDetails['flood']>): Html {
+function floodPicture({ rows, columns, depthsM, streamCells }: NonNullable<RunDetails['flood']>): Html {
   const block = Math.ceil(Math.max(rows, columns) / MOST_MAP_CELLS);
   const size = { rows: Math.ceil(rows / block), columns: Math.ceil(columns / block) };
   const values = new Float64Array(size.rows * size.columns).fill(NaN);
@@ -132,11 +134,17 @@ function floodPicture({ rows, columns, depthsM }: NonNullable<RunDetails['flood'
   // A few deep pits would leave everything else blank.
   const sorted = values.filter((value) => !Number.isNaN(value)).sort();
   const [top, deepest] = [sorted[Math.floor(sorted.length * 0.99)], sorted[sorted.length - 1]];
-  const note = `metres; the deepest is ${Number(deepest.toPrecision(3))}`;
+  const points = (streamCells.length > MOST_STREAM_DOTS ? [] : streamCells).map((index) => ({
+    column: ((index % columns) + 0.5) / block,
+    row: (Math.floor(index / columns) + 0.5) / block,
+    colour: COLOURS[1],
+  }));
+  const note = `metres overland, ${Number(deepest.toPrecision(3))} at most${points.length > 0 ? '; dots mark the channels' : ''}`;
   return mapOf({
     title: 'Greatest flood depth',
     note,
     values,
+    points,
     ...size,
     range: [0, Number(top.toPrecision(2))],
     ramp: 'water',

@@ -96,7 +96,7 @@ function conclude(finished: Finished, exit: ProcessResult): ForwardRun {
 
 function detailsOf(watershed: Watershed, textOf: OutputTexts): RunDetails {
   const depthsM = parseLastFrame(textOf('FLOOD_GRID') ?? '', watershed.domain.cellAt.length);
-  return { rain: meanRain(watershed), flood: depthsM && floodMap(watershed.domain, (_cell, index) => depthsM[index]) };
+  return { rain: meanRain(watershed), flood: depthsM && floodMap(watershed, (_cell, index) => depthsM[index]) };
 }
 
 /** Hands over each new file whose name begins with one that the project gives. The rest is GSSHA's scratch. */

@@ -1,11 +1,11 @@
 // Explicit diffusive-wave routing in a network of trapezoid reaches.
 import type { Network } from '../../../specs/gssha/network.js';
-import { inverseCubeRoot } from './cube-root.js';
+import { greater, inverseCubeRoot, lesser } from './arithmetic.js';
 import { COURANT_LIMIT, HELD_BACK_SHARE, LEVELLING_LIMIT, MOST_SUB_STEPS, subStepS } from './stability.js';
 
 const OUTLET = -1;
 
-const clamp = (value: number, size: number): number => (value > size ? size : value < -size ? -size : value);
+const clamp = (value: number, size: number): number => greater(-size, lesser(value, size));
 
 export class Channels {
   /** By reach. */
@@ -18,10 +18,11 @@ export class Channels {
   readonly passedM3: Float64Array;
   /** The reaches that end at the outlet. */
   readonly outlets: number[] = [];
-  /** What the banks gave each reach in this step; `route` takes it in. */
-  readonly inflowM3: Float64Array;
   readonly greatestDepthM: Float64Array;
 
+  /** What the banks gave each reach in this step; `route` takes it in. */
+  private readonly inflowM3: Float64Array;
+  private hasInflow = false;
   private readonly next: Int32Array;
   private readonly bottomWidthM: Float64Array;
   private readonly sideSlope: Float64Array;
@@ -32,6 +33,8 @@ export class Channels {
   private readonly fallM: Float64Array;
   /** A R^(2/3) / n. */
   private readonly conveyance: Float64Array;
+  /** Below 1 at a junction, where more than two faces draw on one reach. */
+  private readonly faceShare: Float64Array;
   private readonly surfaceM2: Float64Array;
   private readonly roots: Float64Array;
   private readonly flowsCms: Float64Array;
@@ -84,6 +87,9 @@ export class Channels {
         this.volumeM3[reach] = (bottomWidthM + sideSlope * depthM) * depthM * reachLengthM;
       }
     });
+    const faces = array().fill(1);
+    for (const other of this.next) if (other !== OUTLET) faces[other]++;
+    this.faceShare = faces.map((faceCount) => Math.min(1, 2 / faceCount));
     this.measure();
     this.paceHz = this.findFlows();
   }
@@ -95,10 +101,18 @@ export class Channels {
     return this.lastSubStepS === 0 ? this.flowsCms[reach] : (nowCms + this.movedM3[reach] / this.lastSubStepS) / 2;
   }
 
+  addInflow(reach: number, volumeM3: number): void {
+    this.inflowM3[reach] += volumeM3;
+    this.hasInflow = true;
+  }
+
   /** Returns the volume that left by the outlet. */
   route(durationS: number): number {
     const { volumeM3, inflowM3, passedM3, flowsCms, capsM3, next } = this;
-    if (this.paceHz === 0 && inflowM3.every((volume) => volume === 0)) return 0;
+    if (this.paceHz === 0 && !this.hasInflow) {
+      this.movedM3.fill(0);
+      return 0;
+    }
     let dischargedM3 = 0;
     for (let remainingS = durationS; remainingS > 0;) {
       const stepS = subStepS(remainingS, this.paceHz, durationS / MOST_SUB_STEPS);
@@ -117,6 +131,7 @@ export class Channels {
       remainingS -= stepS;
     }
     inflowM3.fill(0);
+    this.hasInflow = false;
     return dischargedM3;
   }
 
@@ -144,24 +159,26 @@ export class Channels {
 
   /** The flow from each reach to the next. Returns the sub-steps a second that these flows need. */
   private findFlows(): number {
-    const { next, bedM, depthM, fallM, lengthM, conveyance, surfaceM2, volumeM3, flowsCms, capsM3 } = this;
+    const { next, bedM, depthM, fallM, lengthM, conveyance, surfaceM2, volumeM3, faceShare } = this;
+    const { flowsCms, capsM3, courantLimit } = this;
     let paceHz = 0;
     for (let reach = 0; reach < next.length; reach++) {
       const other = next[reach];
       const dropM = other === OUTLET ? fallM[reach] : bedM[reach] + depthM[reach] - bedM[other] - depthM[other];
       const giver = dropM >= 0 ? reach : other;
-      flowsCms[reach] = capsM3[reach] = 0;
-      if (conveyance[giver] === 0) continue;
       const flowCms = conveyance[giver] * Math.sqrt(Math.abs(dropM) / lengthM[reach]);
-      const travelM3 = this.courantLimit * volumeM3[giver];
-      // A dry V-shaped reach has no surface, and must still take water in.
-      const smallerM2 =
-        other === OUTLET ? Infinity : Math.max(Math.min(surfaceM2[reach], surfaceM2[other]), surfaceM2[giver] / 4);
-      const levellingM3 = LEVELLING_LIMIT * Math.abs(dropM) * smallerM2;
-      const mostM3 = Math.min(travelM3, levellingM3 + HELD_BACK_SHARE * volumeM3[giver]);
-      if (flowCms > paceHz * mostM3) paceHz = flowCms / mostM3;
+      // Only backflow can leave a reach by several faces.
+      const travelM3 = courantLimit * volumeM3[giver] * (dropM >= 0 ? 1 : faceShare[giver]);
+      let levellingM3 = travelM3;
+      if (other !== OUTLET) {
+        // A dry V-shaped reach has no surface, and must still take water in.
+        const levelledM2 = greater(lesser(surfaceM2[reach], surfaceM2[other] * faceShare[other]), surfaceM2[giver] / 4);
+        levellingM3 = LEVELLING_LIMIT * Math.abs(dropM) * levelledM2;
+      }
+      const mostM3 = lesser(travelM3, levellingM3 + HELD_BACK_SHARE * volumeM3[giver]);
+      if (flowCms > paceHz * mostM3 && mostM3 > 0) paceHz = flowCms / mostM3;
       flowsCms[reach] = dropM >= 0 ? flowCms : -flowCms;
-      capsM3[reach] = Math.min(travelM3, levellingM3);
+      capsM3[reach] = greater(0, lesser(travelM3, levellingM3));
     }
     return paceHz;
   }

@@ -46,23 +46,15 @@ export class Ground {
 
   /** Adds one step's rain to the surface, and takes away what infiltrates. */
   receive(overland: Overland, step: number): void {
-    const { rainfall, throughM, paidUntil, stepS } = this;
+    const { rainfall, stepS } = this;
     if (rainfall.advance(step * stepS, stepS) || this.canopyIsFilling) this.changeRates();
     const rainM = rainfall.totalMPerS * stepS;
     this.rainM += rainM;
     if (this.canopyRoomM) this.interceptedM += rainM - this.totalThroughM;
     if (rainM > 0 ? this.totalThroughM > 0 : step * stepS < rainfall.endS) this.rainySteps++;
     overland.expectWater(this.heavyCells);
-    const { depthM, wet, wetCount } = overland;
-    if (rainM > 0) {
-      for (let at = 0; at < wetCount; at++) {
-        const cell = wet[at];
-        if (paidUntil[cell] < step - 1) this.pay(cell);
-        paidUntil[cell] = step;
-        depthM[cell] += throughM[cell];
-      }
-    }
-    this.infiltration?.soak(depthM, wet, wetCount, step * stepS);
+    if (rainM > 0) this.rainOnWetCells(overland);
+    this.infiltration?.soak(overland.depthM, overland.wet, overland.wetCount, step * stepS);
     this.step = step;
   }
 
@@ -74,6 +66,16 @@ export class Ground {
 
   surfaceMoisture(cell: number): number {
     return this.infiltration?.surfaceMoisture(cell, this.owedM(cell), this.step * this.stepS) ?? 0;
+  }
+
+  private rainOnWetCells({ depthM, wet, wetCount }: Overland): void {
+    const { throughM, paidUntil, step } = this;
+    for (let at = 0; at < wetCount; at++) {
+      const cell = wet[at];
+      if (paidUntil[cell] < step) this.pay(cell);
+      paidUntil[cell] = step + 1;
+      depthM[cell] += throughM[cell];
+    }
   }
 
   private owedM(cell: number): number {

@@ -1,6 +1,6 @@
 // Two-dimensional diffusive-wave flow, one axis at a time. Only cells that hold water are visited.
 import type { BuiltInModel } from '../../../specs/gssha/built-in.js';
-import { inverseCubeRoot } from './cube-root.js';
+import { inverseCubeRoot, lesser } from './arithmetic.js';
 import { COURANT_LIMIT, HELD_BACK_SHARE, LEVELLING_LIMIT, MOST_SUB_STEPS, subStepS } from './stability.js';
 
 export class Overland {
@@ -149,11 +149,10 @@ export class Overland {
         const dropM = side === 0 ? dropBeforeM : dropAfterM;
         const flow = conveyance * Math.sqrt(dropM);
         const levellingM = LEVELLING_LIMIT * dropM;
-        const allowedM = levellingM + HELD_BACK_SHARE * mobileM;
-        const mostM = allowedM < travelM ? allowedM : travelM;
+        const mostM = lesser(travelM, levellingM + HELD_BACK_SHARE * mobileM);
         if (flow > paceHz * mostM) paceHz = flow / mostM;
         flows[2 * at + side] = flow;
-        caps[2 * at + side] = levellingM < travelM ? levellingM : travelM;
+        caps[2 * at + side] = lesser(travelM, levellingM);
       }
     }
     return paceHz;
@@ -166,8 +165,7 @@ export class Overland {
       if (flows[face] === 0) continue;
       const cell = wet[face >> 1];
       const other = neighbours[2 * cell + (face & 1)];
-      const wantedM = flows[face] * stepS;
-      const movedM = wantedM < caps[face] ? wantedM : caps[face];
+      const movedM = lesser(flows[face] * stepS, caps[face]);
       depthM[cell] -= movedM;
       depthM[other] += movedM;
       if (isListed[other] === 0) {

@@ -2,6 +2,7 @@
 import type { Domain } from '../../../specs/gssha/domain.js';
 import { appliedIntervals, type RainEvent, type RainInterval } from '../../../specs/gssha/rain.js';
 import type { Storm } from '../../../specs/gssha/storm.js';
+import { sumOf } from './arithmetic.js';
 
 export const MM_PER_HOUR = 0.001 / 3_600;
 
@@ -72,7 +73,7 @@ export class Rainfall {
       const gaugeRates = (intervals.at(this.interval)?.ratesMmPerHour ?? [0]).map((rate) => rate * MM_PER_HOUR);
       spreadRain(this.domain, storm.events[0], storm.interpolation === 'thiessen', gaugeRates, ratesMPerS);
     }
-    this.totalMPerS = ratesMPerS.reduce((sum, rate) => sum + rate, 0);
+    this.totalMPerS = sumOf(ratesMPerS);
     return true;
   }
 }

@@ -1,14 +1,15 @@
 // Green-Ampt with redistribution (Ogden and Saghafian, 1997): between bursts the wetted soil drains, and the next
 // burst drives a second front into it.
 import type { Soil } from '../../../specs/gssha/surface.js';
+import { power } from './arithmetic.js';
 import { capacityM, type Infiltration } from './green-ampt.js';
 
 /** The most that the surface moisture changes in one step of its integration. */
-const MOISTURE_STEP = 0.002;
+const MOISTURE_STEP = 0.003;
 /** Keeps the first front's depth finite. */
 const LEAST_WETTING = 1e-6;
 /** A draining cell is brought up to date when it has taken in this much, so that the mean rate stays a fair one. */
-const MOST_PENDING_M = 0.002;
+const MOST_PENDING_M = 0.003;
 
 export class Redistribution implements Infiltration {
   readonly infiltratedM: Float64Array;
@@ -108,18 +109,20 @@ export class Redistribution implements Infiltration {
   /** The surface moisture after a spell in which `addedM` came in evenly and brought the front to `frontM`. */
   private drained(cell: number, spellS: number, addedM: number, frontM: number): number {
     const { soil, pores } = this;
-    const [porosity, initial, residual] = [soil.porosity[cell], soil.initialMoisture[cell], pores.residual[cell]];
+    const porosity = soil.porosity[cell];
+    const initial = soil.initialMoisture[cell];
+    const residual = pores.residual[cell];
     const conductivity = soil.conductivityMPerS[cell];
     const rate = addedM / spellS;
     if (porosity - initial <= LEAST_WETTING) return porosity;
     // With t the relative saturation and u = t^(1 / pore index), conductivity goes as t³u² and drive as t³u.
     const initialT = Math.max(0, (initial - residual) / (porosity - residual));
-    const initialU = initialT ** (1 / pores.poreIndex[cell]);
+    const initialU = power(initialT, 1 / pores.poreIndex[cell]);
     const initialDrive = initialT * initialT * initialT * initialU;
     let moisture = this.moisture[cell];
     for (let remainingS = spellS; remainingS > 0;) {
       const t = Math.max(0, (moisture - residual) / (porosity - residual));
-      const u = t ** (1 / pores.poreIndex[cell]);
+      const u = power(t, 1 / pores.poreIndex[cell]);
       const drive = t * t * t * u;
       const depthM = Math.max(frontM - rate * remainingS, 1e-9) / (moisture - initial);
       const suctionM = (soil.suctionM[cell] * (drive - initialDrive)) / (1 - initialDrive);

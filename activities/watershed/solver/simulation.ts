@@ -1,6 +1,7 @@
 // One event on one watershed, a step at a time: rain, interception, infiltration, overland flow, then channels.
 import type { BuiltInModel } from '../../../specs/gssha/built-in.js';
 import type { WaterBalance } from '../forward-run.js';
+import { sumOf } from './arithmetic.js';
 import { Channels } from './channels.js';
 import { Ground } from './ground.js';
 import { Overland } from './overland.js';
@@ -13,7 +14,6 @@ const STEPS_PER_RELISTING = 64;
 /** Runoff is over when the outflow and the water in the channels are below this share of the peak and the volume. */
 const SPENT_SHARE = 0.001;
 
-const sumOf = (values: Float64Array): number => values.reduce((sum, value) => sum + value, 0);
 
 const outflowCms = (channels: Channels): number =>
   channels.outlets.reduce((sum, reach) => sum + channels.dischargeCms(reach), 0);
@@ -80,8 +80,8 @@ export class Simulation {
     let dischargedM3 = 0;
     for (let part = 0; part < parts; part++) {
       overland.route(stepS / parts);
-      if (channels) this.spillIntoChannels(channels, stepS / parts);
-      else dischargedM3 += this.drainOutlet(stepS / parts);
+      if (!channels) dischargedM3 += this.drainOutlet(stepS / parts);
+      else if (overland.wetCount > 0) this.spillIntoChannels(channels, stepS / parts);
     }
     if (channels) dischargedM3 = channels.route(stepS);
     overland.endStep();
@@ -137,7 +137,7 @@ export class Simulation {
     return drainedM * this.cellAreaM2;
   }
 
-  private spillIntoChannels({ inflowM3 }: Channels, durationS: number): void {
+  private spillIntoChannels(channels: Channels, durationS: number): void {
     const { depthM } = this.overland;
     const { cells, reaches, weirs, shares } = this.banks;
     let startM = 0;
@@ -150,7 +150,7 @@ export class Simulation {
         startM * Math.min(shares[bank], weirs[bank] * Math.sqrt(startM) * durationS),
       );
       depthM[cell] -= spilledM;
-      inflowM3[reaches[bank]] += spilledM * this.cellAreaM2;
+      channels.addInflow(reaches[bank], spilledM * this.cellAreaM2);
       this.lateralM3 += spilledM * this.cellAreaM2;
     }
   }
