@@ -47,8 +47,14 @@ export class Line {
     throw new UserError('missing-value', `this line lacks ${what}`, this.span());
   }
 
-  real(index: number, what: string): number {
+  private numberText(index: number, what: string): string {
     const text = this.word(index, what);
+    if (!/^\[.+\]$/.test(text)) return text;
+    throw new UserError('undeclared-placeholder', `${text} is not a declared parameter`, this.span(index));
+  }
+
+  real(index: number, what: string): number {
+    const text = this.numberText(index, what);
     const value = parseNumber(text);
     if (value !== undefined) return value;
     const suggestion = /^-?\d+,\d+$/.test(text) ? 'write the decimal mark as a point' : undefined;
@@ -69,7 +75,7 @@ export class Line {
 
   /** A whole number, `least` or more. */
   count(index: number, what: string, least = 0): number {
-    const text = this.word(index, what);
+    const text = this.numberText(index, what);
     const value = parseInteger(text);
     if (value !== undefined && value >= least) return value;
     const message = `${what} must be a whole number of at least ${least}, not "${text}"`;

@@ -30,7 +30,13 @@ const REJECTED: Record<string, RegExp> = {
 
 export const suite: Suite = (shared) => {
   const root = join(shared, 'gssha');
-  const matching = (name: string, folder: string, expected: string, stems: string[], args?: string[]): ConformanceCase => ({
+  const matching = (
+    name: string,
+    folder: string,
+    expected: string,
+    stems: string[],
+    args?: string[],
+  ): ConformanceCase => ({
     name,
     async run(sandbox) {
       const copy = sandbox.copy(join(root, folder), `gssha/${name}`);
@@ -43,17 +49,15 @@ export const suite: Suite = (shared) => {
     ...TARGETS.map((name) => matching(name, `cases/${name}`, 'expected', [name])),
     matching('mode_batch', 'cases/mode_batch', 'expected', ['0000_hill', '0001_hill', '0002_hill']),
     matching('parkcity', 'public/parkcity', 'rerun-7.13', ['parkcity'], ['gssha', 'parkcity.prj']),
-    ...Object.entries(REJECTED).map(
-      ([path, cause]): ConformanceCase => ({
-        name: path.split('/')[1],
-        async run(sandbox) {
-          const [group, name, project] = path.split('/');
-          sandbox.copy(join(root, group, name), `gssha/${name}`);
-          const { code, stderr } = await sandbox.headrace(['gssha', project], { cwd: `gssha/${name}` });
-          assert.equal(code, 2);
-          assert.match(stderr, cause);
-        },
-      }),
-    ),
+    ...Object.entries(REJECTED).map(([path, cause]): ConformanceCase => ({
+      name: path.split('/')[1],
+      async run(sandbox) {
+        const [group, name, project] = path.split('/');
+        sandbox.copy(join(root, group, name), `gssha/${name}`);
+        const { code, stderr } = await sandbox.headrace(['gssha', project], { cwd: `gssha/${name}` });
+        assert.equal(code, 2);
+        assert.match(stderr, cause);
+      },
+    })),
   ];
 };

@@ -25,13 +25,17 @@ it('fails only the bad line of a batch, and then runs only the line that changed
   expect(await batch('0.05 0.66\n0 0.66\n0.05 0.3\n')).toEqual([1, 'ran', 'failed', 'ran']);
   expect(sandbox.exists('batch/0001_hill.sum')).toBe(false);
   expect(await batch('0.05 0.66\n0.1 0.66\n0.05 0.3\n')).toEqual([0, 'reused', 'ran', 'reused']);
-  expect(await sandbox.ok(['gssha', '--plan', '-b2', 'hill.prj'], { cwd: 'batch' })).toContain('with rough 0.1, ksat 0.66');
+  expect(await sandbox.ok(['gssha', '--plan', '-b2', 'hill.prj'], { cwd: 'batch' })).toContain(
+    'with rough 0.1, ksat 0.66',
+  );
 });
 
 it('runs a wrapper script from HEADRACE_GSSHA, and again when the script changes', async () => {
   sandbox.copy(join(FIXTURES, 'long_term_two_events'), 'long');
   const run = async (comment: string) => {
-    sandbox.write({ 'long/gssha.sh': `#!/bin/sh\n# ${comment}\nRECORDED=${sandbox.path('long/expected/lt')} exec ${STAND_IN} "$@"\n` });
+    sandbox.write({
+      'long/gssha.sh': `#!/bin/sh\n# ${comment}\nRECORDED=${sandbox.path('long/expected/lt')} exec ${STAND_IN} "$@"\n`,
+    });
     return statusesOf(await sandbox.run('lt.prj', [], { cwd: 'long', env: { HEADRACE_GSSHA: './gssha.sh' } })).simulate;
   };
   expect([await run('7.13'), await run('7.13'), await run('8.0')]).toEqual(['ran', 'reused', 'ran']);
@@ -41,7 +45,8 @@ it('runs a wrapper script from HEADRACE_GSSHA, and again when the script changes
 it('leaves no process of a hung model, after a timeout or a killed worker', async () => {
   sandbox.copy(join(FIXTURES, 'y_network'), 'hung');
   const call = (pids: string) => ({ cwd: 'hung', env: { FAULT: 'hangs', PIDS: sandbox.path(pids) } });
-  const alive = (pids: string) => sandbox.processes().filter(({ pid }) => sandbox.read(pids).split(' ').includes(String(pid)));
+  const alive = (pids: string) =>
+    sandbox.processes().filter(({ pid }) => sandbox.read(pids).split(' ').includes(String(pid)));
   const args = ['gssha', 'y_network.prj', '--gssha', STAND_IN];
 
   const { code, stderr } = await sandbox.headrace([...args, '--timeout', '2s'], call('timed'));

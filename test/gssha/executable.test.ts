@@ -9,7 +9,12 @@ const gssha = { executable: STAND_IN };
 function replaying(fixture: string, stem: string, FAULT = '') {
   const project = TestProject.fixture(fixture);
   const env = { RECORDED: project.path(`expected/${stem}`), SEEN: project.path('expected/seen'), FAULT };
-  const seen = () => project.read('expected/seen').trim().split('\n').map((line) => JSON.parse(line));
+  const seen = () =>
+    project
+      .read('expected/seen')
+      .trim()
+      .split('\n')
+      .map((line) => JSON.parse(line));
   return { project, env, seen };
 }
 
@@ -23,28 +28,42 @@ describe('a good run', () => {
     for (const name of added) expect(project.read(name)).toBe(project.read(`expected/${name}`));
     expect(run.events[0].outlet).toEqual({ peak: 5.5662, volume: 14664.7093 });
     expect(run.events[0].gauges.map(({ volume }) => volume)).toEqual([4084.1961, 1824.5266]);
-    expect(run.balance).toMatchObject({ rainM3: 28799.94, infiltratedM3: 14126.69, inChannelsM3: 8.54, errorPercent: 0 });
+    expect(run.balance).toMatchObject({
+      rainM3: 28799.94,
+      infiltratedM3: 14126.69,
+      inChannelsM3: 8.54,
+      errorPercent: 0,
+    });
     expect(runSections(run)[0].html).toMatch(/Rain[^]*Gauge 2[^]*Water balance[^]*Greatest flood depth/);
   });
 
   it('reads the events of a long-term run, and its decimal years', async () => {
     const { project, env } = replaying('long_term_two_events', 'lt');
     const { events, hydrographs } = await project.run({ gssha }, env);
-    expect(events.map(({ outlet }) => outlet)).toEqual([{ peak: 0.6765, volume: 1663.6748 }, { peak: 0.408, volume: 1010.9468 }]);
+    expect(events.map(({ outlet }) => outlet)).toEqual([
+      { peak: 0.6765, volume: 1663.6748 },
+      { peak: 0.408, volume: 1010.9468 },
+    ]);
     expect(hydrographs.minutes.slice(0, 3)).toEqual([0, 30, 60]);
   });
 
   it('reads sediment, and keeps the files that the project and its tables name', async () => {
     const { project, env } = replaying('sediment_layout', 'sed', 'adds files');
     const { events, hydrographs } = await project.run({ gssha }, env);
-    expect(events[0]).toMatchObject({ outlet: { peak: 5.5662, volume: 14664.7 }, sediment: { peak: 0.006337, volume: 15.28933986 } });
+    expect(events[0]).toMatchObject({
+      outlet: { peak: 5.5662, volume: 14664.7 },
+      sediment: { peak: 0.006337, volume: 15.28933986 },
+    });
     expect(hydrographs.washLoad!.ratesCms[30]).toBeCloseTo(0.0032225455 + 0.002106278, 10);
-    expect(['sand_flux.dat', 'sed.osf.conc'].map((name) => project.read(name))).toEqual(['sand_flux.dat', 'sed.osf.conc']);
+    expect(['sand_flux.dat', 'sed.osf.conc'].map((name) => project.read(name))).toEqual([
+      'sand_flux.dat',
+      'sed.osf.conc',
+    ]);
   });
 });
 
 describe('the private folder', () => {
-  it("holds a project that 7.13 can read: values filled in, its own card names, plain text and local paths", async () => {
+  it('holds a project that 7.13 can read: values filled in, its own card names, plain text and local paths', async () => {
     const { project, env, seen } = replaying('mode_batch', '0001_hill');
     project
       .edit('hill.prj', 'METRIC', 'english\n#LandSoil "kept"\nREPLACE_FOLDER “out/”')
@@ -76,7 +95,8 @@ describe('the private folder', () => {
     const { project, env, seen } = replaying('mode_batch', '0000_hill');
     const [{ params }] = await project.steps({ gssha });
     const [model, host, elevation] = [prepareModel(params.model), project.host(env), project.read('hill.ele')];
-    for (const FAULT of ['', 'spoils inputs', '']) await model.run({ values: [0.05, 0.66] }, { ...host, env: { ...host.env, FAULT } });
+    for (const FAULT of ['', 'spoils inputs', ''])
+      await model.run({ values: [0.05, 0.66] }, { ...host, env: { ...host.env, FAULT } });
     const [first, second, third] = seen();
     expect(second.inodes['hill.ele']).toBe(first.inodes['hill.ele']);
     expect(first.inodes['hill.ele']).not.toBe(statSync(project.path('hill.ele')).ino);
@@ -87,8 +107,14 @@ describe('the private folder', () => {
 describe('a program that misbehaves', () => {
   it.each([
     ['silent', 'status 0, and it wrote no summary file'],
-    ['complains', 'status 0, and it wrote no summary file: Error: Unable to open elevation data file. (File: absent.ele)'],
-    ['stops', 'status 0, and its summary has no SIMULATION TOTALS: Overland Manning n=0 at grid cell 1. Program terminating.'],
+    [
+      'complains',
+      'status 0, and it wrote no summary file: Error: Unable to open elevation data file. (File: absent.ele)',
+    ],
+    [
+      'stops',
+      'status 0, and its summary has no SIMULATION TOTALS: Overland Manning n=0 at grid cell 1. Program terminating.',
+    ],
     ['waits for a key', 'status 3, and it wrote no summary file'],
     ['nan', 'status 0, and its OUTLET_HYDRO file holds NaN or other text for a number'],
     ['cut short', 'status 0, and its OUTLET_HYDRO file is cut short'],
@@ -98,8 +124,14 @@ describe('a program that misbehaves', () => {
     const { project, env } = replaying('y_network', 'y_network', fault);
     project.write({ 'y_network.sum': project.read('expected/y_network.sum') });
     const keepFailedIn = project.path('kept/run');
-    expect(await project.attempt({ gssha }, env, { keepFailedIn })).toMatchObject({ status: 'failed', cause: `GSSHA exited with ${cause}` });
-    expect([existsSync(project.path('y_network.otl')), existsSync(`${keepFailedIn}/y_network.prj`)]).toEqual([false, true]);
+    expect(await project.attempt({ gssha }, env, { keepFailedIn })).toMatchObject({
+      status: 'failed',
+      cause: `GSSHA exited with ${cause}`,
+    });
+    expect([existsSync(project.path('y_network.otl')), existsSync(`${keepFailedIn}/y_network.prj`)]).toEqual([
+      false,
+      true,
+    ]);
   });
 
   it.each([

@@ -4,7 +4,26 @@ import { prepareModel } from '../../activities/watershed/prepare.js';
 import { simulateKind } from '../../compiler/gssha/kinds.js';
 import { STAND_IN, TestProject } from './projects.js';
 
-const JUNK = ['', '0', '-1', '1e308', '99999999999', '0.5', 'x', '"', '[x]', '[', '#', '\n', '\t', '*', 'LINK', 'EVENT', 'NUM_IDS', 'constructor'];
+const JUNK = [
+  '',
+  '0',
+  '-1',
+  '1e308',
+  '99999999999',
+  '0.5',
+  'x',
+  '"',
+  '[x]',
+  '[',
+  '#',
+  '\n',
+  '\t',
+  '*',
+  'LINK',
+  'EVENT',
+  'NUM_IDS',
+  'constructor',
+];
 
 const mutation = fc.record({
   at: fc.nat(),
@@ -16,7 +35,8 @@ function mutated(text: string, { at, junk, kind }: { at: number; junk: string; k
   if (kind === 'cut') return text.slice(0, at % (text.length + 1));
   const pieces = text.split(kind === 'word' ? /(?<=\s)(?=\S)/ : /(?<=\n)/);
   const index = at % pieces.length;
-  pieces[index] = kind === 'word' ? pieces[index].replace(/\S+/, junk) : kind === 'drop line' ? '' : pieces[index].repeat(2);
+  pieces[index] =
+    kind === 'word' ? pieces[index].replace(/\S+/, junk) : kind === 'drop line' ? '' : pieces[index].repeat(2);
   return pieces.join('');
 }
 
@@ -27,7 +47,11 @@ const OTHER_FILES = {
 };
 
 it.each([
-  ['y_network', ['prj', 'cmt', 'gag', 'cif', 'gst', 'ihl', 'msk', 'ele'].map((extension) => `y_network.${extension}`), {}],
+  [
+    'y_network',
+    ['prj', 'cmt', 'gag', 'cif', 'gst', 'ihl', 'msk', 'ele'].map((extension) => `y_network.${extension}`),
+    {},
+  ],
   ['mode_batch', ['hill.prj', 'hill.cmt', 'params.in', 'values.in', 'zones.idx'], { gssha: { mode: '-b2' } }],
   [
     'sediment_layout',
@@ -36,21 +60,28 @@ it.each([
   ],
 ])('a mutated %s is rejected with a position, or runs to an end', async (name, files, options) => {
   const project = TestProject.fixture(name).write(OTHER_FILES);
-  const property = fc.asyncProperty(fc.constantFrom(...files), fc.array(mutation, { minLength: 1, maxLength: 3 }), async (file, changes) => {
-    const original = project.read(file);
-    project.write({ [file]: changes.reduce(mutated, original) });
-    try {
-      const { graph, diagnostics } = await project.compile(options);
-      const errors = diagnostics.filter(({ severity }) => severity === 'error');
-      expect(errors.length > 0).toBe(graph === undefined);
-      for (const { source } of errors) expect(source?.line).toBeGreaterThan(0);
-      const params = graph && simulateKind.params.parse(graph.steps[0].params);
-      if (!params || params.model.executable) return;
-      const run = await prepareModel({ ...params.model, timeoutMs: 50 }).run({ values: params.values }, project.host());
-      if (run.status === 'completed') expect(Math.abs(run.balance.errorPercent)).toBeLessThan(0.001);
-    } finally {
-      project.write({ [file]: original });
-    }
-  });
-  await fc.assert(property, { seed: 4, numRuns: Number(process.env.GS_RUNS ?? 200) });
+  const property = fc.asyncProperty(
+    fc.constantFrom(...files),
+    fc.array(mutation, { minLength: 1, maxLength: 3 }),
+    async (file, changes) => {
+      const original = project.read(file);
+      project.write({ [file]: changes.reduce(mutated, original) });
+      try {
+        const { graph, diagnostics } = await project.compile(options);
+        const errors = diagnostics.filter(({ severity }) => severity === 'error');
+        expect(errors.length > 0).toBe(graph === undefined);
+        for (const { source } of errors) expect(source?.line).toBeGreaterThan(0);
+        const params = graph && simulateKind.params.parse(graph.steps[0].params);
+        if (!params || params.model.executable) return;
+        const run = await prepareModel({ ...params.model, timeoutMs: 50 }).run(
+          { values: params.values },
+          project.host(),
+        );
+        if (run.status === 'completed') expect(Math.abs(run.balance.errorPercent)).toBeLessThan(0.001);
+      } finally {
+        project.write({ [file]: original });
+      }
+    },
+  );
+  await fc.assert(property, { seed: 4, numRuns: 200 });
 });

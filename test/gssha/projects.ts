@@ -3,7 +3,7 @@ import * as fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { afterAll } from 'vitest';
+import { onTestFinished } from 'vitest';
 import { runProcess } from '../../activities/process/run-process.js';
 import type { CompletedRun, RunHost, RunRequest } from '../../activities/watershed/forward-run.js';
 import { prepareModel } from '../../activities/watershed/prepare.js';
@@ -14,24 +14,38 @@ import type { CompileOptions } from '../../compiler/lowering.js';
 export const FIXTURES = fileURLToPath(new URL('fixtures', import.meta.url));
 export const STAND_IN = fileURLToPath(new URL('stand-in.mjs', import.meta.url));
 
-const root = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), 'headrace-gssha-')));
-afterAll(() => fs.rmSync(root, { recursive: true, force: true }));
+function temporaryFolder() {
+  const folder = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), 'headrace-gssha-')));
+  onTestFinished(() => fs.rmSync(folder, { recursive: true, force: true }));
+  return folder;
+}
 
-export function grid(rows: number, columns: number, valueAt: (row: number, column: number) => number | string, size = 10) {
+export function grid(
+  rows: number,
+  columns: number,
+  valueAt: (row: number, column: number) => number | string,
+  size = 10,
+) {
   const lines = Array.from({ length: rows }, (_row, row) =>
     Array.from({ length: columns }, (_column, column) => valueAt(row, column)).join(' '),
   );
   return `north: ${rows * size}\nsouth: 0\neast: ${columns * size}\nwest: 0\nrows: ${rows}\ncols: ${columns}\n${lines.join('\n')}\n`;
 }
 
-export const tableRow = (id: number, description: string, values: string) => `${String(id).padEnd(6)}${description.padEnd(80)}${values}`;
+export const tableRow = (id: number, description: string, values: string) =>
+  `${String(id).padEnd(6)}${description.padEnd(80)}${values}`;
 
 export function tables(rows: Record<string, string>) {
-  const blocks = Object.entries(rows).map(([name, values]) => `${name} "zones"\nNUM_IDS 1\nID DESCRIPTION\n${tableRow(1, 'loam', values)}\n`);
+  const blocks = Object.entries(rows).map(
+    ([name, values]) => `${name} "zones"\nNUM_IDS 1\nID DESCRIPTION\n${tableRow(1, 'loam', values)}\n`,
+  );
   return `GSSHA_INDEX_MAP_TABLES\nINDEX_MAP "zones.idx" "zones"\n${blocks.join('')}`;
 }
 
-export const LOAM = { GREEN_AMPT_INFILTRATION: '0.66 8.89 0.434 0.252 0.027 0.27 0.117', GREEN_AMPT_INITIAL_SOIL_MOISTURE: '0.15' };
+export const LOAM = {
+  GREEN_AMPT_INFILTRATION: '0.66 8.89 0.434 0.252 0.027 0.27 0.117',
+  GREEN_AMPT_INITIAL_SOIL_MOISTURE: '0.15',
+};
 
 /** Cards by name; undefined takes one out. */
 export type Cards = Record<string, string | number | undefined>;
@@ -61,16 +75,23 @@ const PLANE: Cards = {
   START_TIME: '12 00',
 };
 
-export const GAUGED: Cards = { PRECIP_UNIF: undefined, RAIN_INTENSITY: undefined, RAIN_DURATION: undefined, PRECIP_FILE: 'p.gag' };
+export const GAUGED: Cards = {
+  PRECIP_UNIF: undefined,
+  RAIN_INTENSITY: undefined,
+  RAIN_DURATION: undefined,
+  PRECIP_FILE: 'p.gag',
+};
 
 export class TestProject {
-  readonly folder = fs.mkdtempSync(join(root, 'project-'));
+  readonly folder = temporaryFolder();
 
   constructor(readonly name: string) {}
 
   /** 200 m by 10 m at a slope of 0.01, under 50 mm/h for an hour. */
   static plane(cards: Cards = {}, files: Record<string, string | Uint8Array> = {}) {
-    const lines = Object.entries({ ...PLANE, ...cards }).flatMap(([card, value]) => (value === undefined ? [] : `${card} ${value}`));
+    const lines = Object.entries({ ...PLANE, ...cards }).flatMap(([card, value]) =>
+      value === undefined ? [] : `${card} ${value}`,
+    );
     return new TestProject('p.prj').write({
       'p.prj': `${lines.join('\n')}\n`,
       'p.msk': grid(1, 20, () => 1),
@@ -116,7 +137,9 @@ export class TestProject {
   async problems(options?: CompileOptions) {
     return (await this.compile(options)).diagnostics
       .filter(({ severity }) => severity !== 'notice')
-      .map(({ source, severity, message }) => `${source?.file}:${source?.line}:${source?.column} ${severity}: ${message}`)
+      .map(
+        ({ source, severity, message }) => `${source?.file}:${source?.line}:${source?.column} ${severity}: ${message}`,
+      )
       .map((text) => text.replaceAll(`${this.folder}/`, ''));
   }
 
@@ -127,7 +150,7 @@ export class TestProject {
   }
 
   host(env: Record<string, string> = {}): RunHost {
-    const scratch = fs.mkdtempSync(join(root, 'scratch-'));
+    const scratch = temporaryFolder();
     return { env: { ...process.env, ...env }, pause: async () => undefined, scratchFolder: () => scratch, runProcess };
   }
 

@@ -10,11 +10,21 @@ const names = fs.readdirSync('.');
 if (SEEN) {
   const files = Object.fromEntries(names.map((name) => [name, fs.readFileSync(name, 'latin1')]));
   const inodes = Object.fromEntries(names.map((name) => [name, fs.statSync(name).ino]));
-  fs.appendFileSync(SEEN, `${JSON.stringify({ folder: process.cwd(), files, inodes, threads: process.env.OMP_NUM_THREADS })}\n`);
+  fs.appendFileSync(
+    SEEN,
+    `${JSON.stringify({ folder: process.cwd(), files, inodes, threads: process.env.OMP_NUM_THREADS })}\n`,
+  );
 }
 
 function replay(change = (text) => text) {
-  const extensions = { SUMMARY: 'sum', OUTLET_HYDRO: 'otl', OUT_HYD_LOCATION: 'ohl', OPTIMIZE: 'opt', OUTLET_SED_FLUX: 'osf', FLOOD_GRID: 'gfl' };
+  const extensions = {
+    SUMMARY: 'sum',
+    OUTLET_HYDRO: 'otl',
+    OUT_HYD_LOCATION: 'ohl',
+    OPTIMIZE: 'opt',
+    OUTLET_SED_FLUX: 'osf',
+    FLOOD_GRID: 'gfl',
+  };
   for (const [card, extension] of Object.entries(extensions)) {
     const name = new RegExp(`^${card}\\s+"(.*)"`, 'm').exec(project)?.[1];
     const recorded = `${RECORDED}.${extension}`;
@@ -27,7 +37,8 @@ const only = (wanted, change) => () => replay((text, extension) => (extension ==
 
 const FAULTS = {
   silent() {},
-  complains: () => console.log('Error: Unable to open elevation data file.\n  (File: absent.ele)\n0: Run time:   0.15(s)'),
+  complains: () =>
+    console.log('Error: Unable to open elevation data file.\n  (File: absent.ele)\n0: Run time:   0.15(s)'),
   stops() {
     only('sum', (text) => text.slice(0, text.indexOf('SIMULATION TOTALS')))();
     console.log('Overland Manning n=0 at grid cell 1.  Program terminating.');

@@ -1,7 +1,7 @@
 // Explicit diffusive-wave routing in a network of trapezoid reaches.
 import type { Network } from '../../../specs/gssha/network.js';
 import { greater, inverseCubeRoot, lesser } from './arithmetic.js';
-import { COURANT_LIMIT, HELD_BACK_SHARE, LEVELLING_LIMIT, MOST_SUB_STEPS, subStepS } from './stability.js';
+import { COURANT_LIMIT, LEVELLING_LIMIT, MOST_SUB_STEPS, subStepS, toleratedM } from './stability.js';
 
 const OUTLET = -1;
 
@@ -169,16 +169,21 @@ export class Channels {
       const flowCms = conveyance[giver] * Math.sqrt(Math.abs(dropM) / lengthM[reach]);
       // Only backflow can leave a reach by several faces.
       const travelM3 = courantLimit * volumeM3[giver] * (dropM >= 0 ? 1 : faceShare[giver]);
-      let levellingM3 = travelM3;
-      if (other !== OUTLET) {
-        // A dry V-shaped reach has no surface, and must still take water in.
-        const levelledM2 = greater(lesser(surfaceM2[reach], surfaceM2[other] * faceShare[other]), surfaceM2[giver] / 4);
-        levellingM3 = LEVELLING_LIMIT * Math.abs(dropM) * levelledM2;
-      }
-      const mostM3 = lesser(travelM3, levellingM3 + HELD_BACK_SHARE * volumeM3[giver]);
-      if (flowCms > paceHz * mostM3 && mostM3 > 0) paceHz = flowCms / mostM3;
+      // A dry V-shaped reach has no surface, and must still take water in.
+      const levelledM2 =
+        other === OUTLET
+          ? 0
+          : greater(lesser(surfaceM2[reach], surfaceM2[other] * faceShare[other]), surfaceM2[giver] / 4);
+      const capM3 = other === OUTLET ? travelM3 : lesser(travelM3, LEVELLING_LIMIT * Math.abs(dropM) * levelledM2);
       flowsCms[reach] = dropM >= 0 ? flowCms : -flowCms;
-      capsM3[reach] = greater(0, lesser(travelM3, levellingM3));
+      capsM3[reach] = capM3;
+      if (flowCms <= paceHz * capM3) continue;
+      const bedDropM = other === OUTLET ? 0 : Math.sign(dropM) * (bedM[reach] - bedM[other]);
+      const mostM3 =
+        other === OUTLET
+          ? travelM3
+          : lesser(travelM3, toleratedM(Math.abs(dropM), bedDropM, depthM[giver]) * levelledM2);
+      if (flowCms > paceHz * mostM3 && mostM3 > 0) paceHz = flowCms / mostM3;
     }
     return paceHz;
   }

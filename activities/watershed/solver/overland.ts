@@ -1,7 +1,7 @@
 // Two-dimensional diffusive-wave flow, one axis at a time. Only cells that hold water are visited.
 import type { BuiltInModel } from '../../../specs/gssha/built-in.js';
 import { inverseCubeRoot, lesser } from './arithmetic.js';
-import { COURANT_LIMIT, HELD_BACK_SHARE, LEVELLING_LIMIT, MOST_SUB_STEPS, subStepS } from './stability.js';
+import { COURANT_LIMIT, LEVELLING_LIMIT, MOST_SUB_STEPS, subStepS, toleratedM } from './stability.js';
 
 export class Overland {
   /** By active cell. One more entry stands for everything off the mask. */
@@ -148,11 +148,13 @@ export class Overland {
       for (let side = dropBeforeM > 0 ? 0 : 1; side <= lastSide; side++) {
         const dropM = side === 0 ? dropBeforeM : dropAfterM;
         const flow = conveyance * Math.sqrt(dropM);
-        const levellingM = LEVELLING_LIMIT * dropM;
-        const mostM = lesser(travelM, levellingM + HELD_BACK_SHARE * mobileM);
-        if (flow > paceHz * mostM) paceHz = flow / mostM;
+        const capM = lesser(travelM, LEVELLING_LIMIT * dropM);
         flows[2 * at + side] = flow;
-        caps[2 * at + side] = lesser(travelM, levellingM);
+        caps[2 * at + side] = capM;
+        if (flow <= paceHz * capM) continue;
+        const bedDropM = elevationM[cell] - elevationM[side === 0 ? before : after];
+        const mostM = lesser(travelM, toleratedM(dropM, bedDropM, mobileM));
+        if (flow > paceHz * mostM) paceHz = flow / mostM;
       }
     }
     return paceHz;

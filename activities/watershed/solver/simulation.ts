@@ -14,7 +14,6 @@ const STEPS_PER_RELISTING = 64;
 /** Runoff is over when the outflow and the water in the channels are below this share of the peak and the volume. */
 const SPENT_SHARE = 0.001;
 
-
 const outflowCms = (channels: Channels): number =>
   channels.outlets.reduce((sum, reach) => sum + channels.dischargeCms(reach), 0);
 
@@ -138,13 +137,15 @@ export class Simulation {
   }
 
   private spillIntoChannels(channels: Channels, durationS: number): void {
-    const { depthM } = this.overland;
+    const { depthM, greatestDepthM } = this.overland;
     const { cells, reaches, weirs, shares } = this.banks;
     let startM = 0;
     for (let bank = 0; bank < cells.length; bank++) {
       const cell = cells[bank];
       if (bank === 0 || cells[bank - 1] !== cell) startM = depthM[cell];
       if (startM <= 0) continue;
+      // GSSHA's flood grid has a stream cell's depth before it spills.
+      if (startM > greatestDepthM[cell]) greatestDepthM[cell] = startM;
       const spilledM = Math.min(
         depthM[cell],
         startM * Math.min(shares[bank], weirs[bank] * Math.sqrt(startM) * durationS),
