@@ -45,7 +45,10 @@ export const TEST_FUNCTIONS: Record<string, TestFunction> = {
 export const SUCCESS_GAP = 1e-3;
 export const MOST_RUNS = 25_000;
 
-/** The number of the first trial within SUCCESS_GAP of the minimum; undefined if SCE converges or runs out first. */
+/**
+ * The trials until one is within SUCCESS_GAP of the minimum, and the runs that they take, since a point that comes up
+ * twice runs once. Undefined if SCE converges or runs out first.
+ */
 export function runsToOptimum(
   { bounds, minimum, cost }: TestFunction,
   complexes: number,
@@ -70,13 +73,15 @@ export function runsToOptimum(
     maxRuns: MOST_RUNS,
   };
   const optimiser = optimiserOf(settings);
-  let runs = 0;
+  const points = new Set<string>();
+  let trials = 0;
   for (let state = optimiser.start(); ;) {
     const candidates = optimiser.ask(state, hardCapOf(settings));
     if (candidates.length === 0) return undefined;
     for (const { place, point } of candidates) {
-      runs++;
-      if (cost(point) - minimum < SUCCESS_GAP) return runs;
+      trials++;
+      points.add(point.join());
+      if (cost(point) - minimum < SUCCESS_GAP) return { trials, runs: points.size };
       state = optimiser.tell(state, place, { cost: cost(point) });
     }
   }
@@ -85,6 +90,6 @@ export function runsToOptimum(
 /** Over the seeds 1 to `seeds`. */
 export function successOf(test: TestFunction, complexes: number, seeds: number, sequential = false) {
   const runs = Array.from({ length: seeds }, (_none, index) => runsToOptimum(test, complexes, index + 1, sequential));
-  const successes = runs.filter((count) => count !== undefined);
+  const successes = runs.flatMap((each) => each?.trials ?? []);
   return { failures: seeds - successes.length, meanRuns: Math.round(sum(successes) / successes.length) };
 }

@@ -10,7 +10,8 @@ afterAll(() => sandbox.close());
 function hillslope(cwd: string) {
   sandbox.copy(join(ROOT, 'examples/calibration'), cwd);
   const read = (name: string) => sandbox.read(`${cwd}/${name}`);
-  const edit = (name: string, from: string | RegExp, to: string) => sandbox.write({ [`${cwd}/${name}`]: read(name).replace(from, to) });
+  const edit = (name: string, from: string | RegExp, to: string) =>
+    sandbox.write({ [`${cwd}/${name}`]: read(name).replace(from, to) });
   const gssha = async (...args: string[]) => JSON.parse(await sandbox.ok(['gssha', ...args, '--json'], { cwd }));
   return { read, edit, gssha };
 }
@@ -35,8 +36,14 @@ describe('the hillslope', () => {
     const { read, edit, gssha } = hillslope('sequential');
     edit('sce.in', /^600.*/m, '60 5 1 2 2986 1 2\n5 3 5 2 1 1');
     await gssha('-c', 'sce.in', '--sequential');
-    const points = (log: string) => log.trim().split('\n').map((line) => line.split(':')[1].trim());
-    expect(points(read('sce_log_file.txt'))).toEqual(points(readFileSync(new URL('fixtures/gssha-7.13-sce.log', import.meta.url), 'utf8')));
+    const points = (log: string) =>
+      log
+        .trim()
+        .split('\n')
+        .map((line) => line.split(':')[1].trim());
+    expect(points(read('sce_log_file.txt'))).toEqual(
+      points(readFileSync(new URL('fixtures/gssha-7.13-sce.log', import.meta.url), 'utf8')),
+    );
   });
 
   it('has the error of each record reported by -m1', async () => {
@@ -44,7 +51,10 @@ describe('the hillslope', () => {
     edit('mc.in', /0.02 0.2.*\n.*/, '0.10\n0.66');
     const { results } = await gssha('-m1', 'mc.in');
     expect(results.steps.score.cost).toBeCloseTo(0.374047, 3);
-    expect(results.figures.at(-1)).toEqual({ label: 'Event 1, outlet: volume error', value: expect.stringMatching(/^-27\.7\d % \(1226\.\d against 1698\)$/) });
+    expect(results.figures.at(-1)).toEqual({
+      label: 'Event 1, outlet: volume error',
+      value: expect.stringMatching(/^-27\.7\d % \(1226\.\d against 1698\)$/),
+    });
   });
 
   it('is fitted through a post command, with confidence limits; a repeat is reused, and a trial can be rerun', async () => {

@@ -2,7 +2,7 @@
 import { chartOf, COLOURS, GUIDE_COLOUR, Plot } from '../../report/chart.js';
 import { type Content, gridOf, type Html, tableOf } from '../../report/html.js';
 import type { Pair, SeriesComparison, Showing } from '../models/model.js';
-import { thinned } from './search-charts.js';
+import { logScale, thinned } from './axes.js';
 
 const MOST_POINTS = 4_000;
 const MOST_DOTS = 1_000;
@@ -53,7 +53,7 @@ function seriesCharts({ at, dated, simulated, observed, warmUp }: SeriesComparis
     note: warmUp > 0 ? 'The shaded warm-up does not count.' : undefined,
     series: { simulated: COLOURS[0], observed: OBSERVED_COLOUR },
     x: { label: null },
-    y: { label: null },
+    y: { label: null, nice: true },
     marks: [
       Plot.rect(warmUp > 0 ? [{ from: rows[0].at, to: rows[warmUp].at }] : [], {
         x1: 'from',
@@ -74,8 +74,8 @@ function seriesCharts({ at, dated, simulated, observed, warmUp }: SeriesComparis
 function scatterOf(pairs: Pick<Pair, 'observed' | 'simulated'>[], mixedUnits: boolean): Html {
   const values = pairs.flatMap(({ observed, simulated }) => [observed, simulated]).sort((a, b) => a - b);
   const domain = [values[0], values[values.length - 1]];
-  const type = mixedUnits && domain[0] > 0 && domain[1] / domain[0] > 100 ? 'log' : 'linear';
-  const scale = { domain, type, inset: 12, tickFormat: '~g' } as const;
+  const logarithmic = mixedUnits && domain[0] > 0 && domain[1] / domain[0] > 100;
+  const scale = { ...(logarithmic ? logScale(domain[0], domain[1]) : { domain }), inset: 12 };
   return chartOf({
     title: 'Simulated against observed',
     note: 'A perfect fit lies on the line.',

@@ -2,6 +2,7 @@
 import { chartOf, COLOURS, GUIDE_COLOUR, Plot } from '../../report/chart.js';
 import type { Html } from '../../report/html.js';
 import type { ScoredTrial } from '../search.js';
+import { logScale, thinned } from './axes.js';
 import type { Findings } from './findings.js';
 
 const MOST_DOTS = 600;
@@ -9,11 +10,6 @@ const MOST_PARAMETERS = 30;
 const FAILED_COLOUR = '#c9372c';
 /** Costs that span more than this factor get a logarithmic axis. */
 const LOG_FROM_RATIO = 50;
-
-export function thinned<Item>(items: Item[], most: number): Item[] {
-  const stride = Math.ceil(items.length / most);
-  return items.filter((_item, index) => index % stride === 0);
-}
 
 export function searchCharts({ settings, trials, best, costName }: Findings): Html[] {
   const scored = trials.filter((trial): trial is ScoredTrial => trial.cost !== null);
@@ -26,8 +22,8 @@ export function searchCharts({ settings, trials, best, costName }: Findings): Ht
   for (const trial of scored) if (trial.cost < (records.at(-1)?.cost ?? Infinity)) records.push(trial);
   const worst = scored.reduce((most, { cost }) => Math.max(most, cost), -Infinity);
   const logarithmic = best.cost > 0 && worst / best.cost > LOG_FROM_RATIO;
-  const y = { label: costName, type: logarithmic ? 'log' : 'linear', nice: true, tickFormat: '~g' } as const;
-  const dot = { y: 'cost', r: 2, fill: COLOURS[0], fillOpacity: 0.35 };
+  const y = { ...(logarithmic ? logScale(best.cost, worst) : { nice: true }), label: costName, inset: 8 };
+  const dot = { y: 'cost', r: dots.length > 100 ? 2 : 3, fill: COLOURS[0], fillOpacity: 0.45 };
   const note = dots.length < scored.length ? `${dots.length} of ${scored.length} runs are drawn` : undefined;
   const failedSeries = failed.length > 0 ? { failed: FAILED_COLOUR } : undefined;
   const rug = { frameAnchor: 'top', symbol: 'times', r: 3, stroke: FAILED_COLOUR, strokeWidth: 1 } as const;
@@ -56,7 +52,7 @@ export function searchCharts({ settings, trials, best, costName }: Findings): Ht
       title: `Cost against ${name}`,
       note,
       series: { run: COLOURS[0], best: COLOURS[1], ...failedSeries },
-      x: { label: name, type: log ? 'log' : 'linear', domain: [min, max], inset: 8, tickFormat: '~g' },
+      x: { ...(log ? logScale(min, max) : { domain: [min, max] }), label: name, inset: 8 },
       y,
       marks: [
         Plot.ruleX([min, max], { stroke: GUIDE_COLOUR, strokeDasharray: '4 3' }),
