@@ -18,7 +18,7 @@ import * as warehouse from './commands/warehouse.js';
 import { EXIT, note, printDiagnostics, printJson } from './output.js';
 
 /** Faults of the surroundings rather than of the spec or the command line. */
-const SURROUNDINGS = /^(temporal|stack|warehouse)-/;
+const SURROUNDINGS = /^(temporal|stack|warehouse|server)-/;
 
 function exitStatusOf(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.done : EXIT.usage;
