@@ -10,8 +10,10 @@ const SELECTS = /^[\s(]*(SELECT|WITH|FROM)\b/i;
 const ANSWERS = /^[\s(]*(SELECT|WITH|FROM|SHOW|DESC|DESCRIBE|EXPLAIN|EXISTS)\b/i;
 
 /** A statement that says itself how its result is to be written, or where. */
-export function choosesItsOutput({ code }: Statement): boolean {
-  return ANSWERS.test(code) && /\sFORMAT\s+(?!ASC$|DESC$)\w+(\s+SETTINGS\s[^()]*)?$|\sINTO\s+OUTFILE\s/i.test(code);
+export function choosesItsOutput({ outline }: Statement): boolean {
+  return (
+    ANSWERS.test(outline) && /\sFORMAT\s+(?!ASC$|DESC$)\w+(\s+SETTINGS\s[^()]*)?$|\sINTO\s+OUTFILE\s/i.test(outline)
+  );
 }
 
 /** Inside arrays and tuples, strings keep their own escapes. */
@@ -21,13 +23,13 @@ function cellOf(field: string, type = 'String'): string | null {
   return field.replace(/\\(.)/gs, (_escape, character: string) => UNESCAPED[character] ?? character);
 }
 
-export function clickHouseAnswer(clickhouse: ClickHouse, { text, code, source }: Statement): Answer {
+export function clickHouseAnswer(clickhouse: ClickHouse, { text, outline, source }: Statement): Answer {
   async function* linesIn(format: 'TabSeparatedWithNamesAndTypes' | 'JSONEachRow'): AsyncGenerator<string[]> {
     const body = new PassThrough();
     const settings = { default_format: format, output_format_json_quote_64bit_integers: 0 } as const;
     // A server that has begun to send rows can report a later fault only by breaking off.
     const options = { source, settings: { ...settings, wait_end_of_query: 1 } } as const;
-    const query = SELECTS.test(code) && !/\bINSERT\s+INTO\b/i.test(code) ? `${text}\nFORMAT ${format}` : text;
+    const query = SELECTS.test(outline) && !/\bINSERT\s+INTO\b/i.test(outline) ? `${text}\nFORMAT ${format}` : text;
     clickhouse.stream(query, body, options).catch((error: Error) => body.destroy(error));
     yield* linesOf(body);
   }
@@ -48,7 +50,7 @@ export function clickHouseAnswer(clickhouse: ClickHouse, { text, code, source }:
     },
     async *objects() {
       yield* linesIn('JSONEachRow');
-      if (ANSWERS.test(code)) yield [];
+      if (ANSWERS.test(outline)) yield [];
     },
   };
 }

@@ -1,52 +1,32 @@
 // A statement's file names mean the user's files, although ClickHouse runs in another folder or on another machine.
 import { statSync } from 'node:fs';
+import type { Edit } from '../../activities/pipeline/sql-targets.js';
 import { randomToken } from '../../activities/state/files.js';
 import { quoteTable, quoteText } from '../../activities/warehouse/quote.js';
 import { discardTable } from '../../activities/warehouse/tables.js';
+import { filesIn, type Token } from '../../specs/pipeline/sql.js';
 import type { PathResolver } from '../../specs/shared/paths.js';
 import type { Settings } from '../settings.js';
 import { load } from './load.js';
 import type { Statement } from './statements.js';
 
-/** In `Statement.code`, where quoted text is x's. */
-const BEFORE_FILE_NAME = /(?<lead>\b(?:file\s*\(|INFILE|OUTFILE|FROM|JOIN)\s*)(?<name>x{3,})/gi;
-const SENDABLE_REST = /^\s*(?:,\s*'?(?:Parquet|(?:CSV|TSV|TabSeparated)WithNames)'?\s*)?\)/i;
-
-interface FileName {
-  written: string;
-  /** Offsets in the statement: of the word that introduces the name, and of the quoted name itself. */
-  leadStart: number;
-  start: number;
-  end: number;
-  lead: string;
-}
-
-/** The last first, so that replacing one does not move the others. */
-function fileNamesIn({ text, code }: Statement): FileName[] {
-  return [...code.matchAll(BEFORE_FILE_NAME)].reverse().flatMap(({ 1: lead, 2: name, index }) => {
-    const [start, end] = [index + lead.length, index + lead.length + name.length];
-    const written = text.slice(start + 1, end - 1).replace(/\\(['\\])|'(')/g, '$1$2');
-    // `trim(BOTH ' ' FROM 'text')` names no file.
-    const isName = text[start] === "'" && (/file/i.test(lead) || /\.(parquet|csv|tsv|jsonl?)(\.gz)?$/i.test(written));
-    return isName ? [{ written, leadStart: index, start, end, lead }] : [];
-  });
-}
-
-function replaced(statement: Statement, start: number, end: number, replacement: string): Statement {
-  const put = (text: string, part: string): string => text.slice(0, start) + part + text.slice(end);
-  return {
-    ...statement,
-    text: put(statement.text, replacement),
-    code: put(statement.code, 'x'.repeat(replacement.length)),
-  };
-}
+const SENDABLE_FORMAT = /^(Parquet|(CSV|TSV|TabSeparated)WithNames)$/i;
 
 /** For the embedded ClickHouse, which can read the file where it lies. */
 export function withAbsolutePaths(statement: Statement, paths: PathResolver): Statement {
-  return fileNamesIn(statement).reduce(
-    (current, { written, start, end }) => replaced(current, start, end, quoteText(paths.input(written))),
-    statement,
-  );
+  const edits = filesIn(statement.tokens, 'clickhouse').map(({ value, role, start, end }) => {
+    return { start, end, text: quoteText(role === 'write' ? paths.output(value) : paths.input(value)) };
+  });
+  return statement.withEdits(edits);
+}
+
+/** The whole of `file('name')` or `file('name', Format)` around a name, if it stands where a table could. */
+function tableFunctionAround(name: Token, tokens: Token[]): Omit<Edit, 'text'> | undefined {
+  const at = tokens.findIndex(({ start }) => start === name.start);
+  const hasFormat = tokens[at + 1]?.value === ',' && SENDABLE_FORMAT.test(tokens[at + 2]?.value ?? '');
+  const closing = tokens.at(at + (hasFormat ? 3 : 1));
+  if (closing?.value !== ')' || !/^(FROM|JOIN|DESC|DESCRIBE)$/i.test(tokens[at - 3]?.value ?? '')) return undefined;
+  return { start: tokens[at - 2].start, end: closing.end };
 }
 
 /** For a server: a file that exists here is sent as a table, for the length of `work`. Any other name is the server's. */
@@ -56,19 +36,17 @@ export async function withFilesSent(
   work: (statement: Statement) => Promise<void>,
 ): Promise<void> {
   const tables: string[] = [];
-  let current = statement;
+  const edits: Edit[] = [];
   try {
-    for (const { written, lead, leadStart, end } of fileNamesIn(statement)) {
-      const path = paths.find(written);
-      const rest = lead.includes('(') ? SENDABLE_REST.exec(statement.text.slice(end))?.[0] : undefined;
-      const isSource = /\b(FROM|JOIN|DESC|DESCRIBE)\s+$/i.test(statement.code.slice(0, leadStart));
-      if (path === undefined || rest === undefined || !isSource || !statSync(path).isFile()) continue;
+    for (const name of filesIn(statement.tokens, 'clickhouse')) {
+      const [path, call] = [paths.find(name.value), tableFunctionAround(name, statement.tokens)];
+      if (path === undefined || !call || !statSync(path).isFile()) continue;
       const table = `_headrace_${randomToken()}`;
       tables.push(table);
       await load(table, path, { env: settings.env });
-      current = replaced(current, leadStart, end + rest.length, quoteTable(table));
+      edits.push({ ...call, text: quoteTable(table) });
     }
-    await work(current);
+    await work(statement.withEdits(edits));
   } finally {
     for (const table of tables) await discardTable(settings, table);
   }

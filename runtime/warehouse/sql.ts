@@ -3,6 +3,7 @@ import { dirname } from 'node:path';
 import { PassThrough } from 'node:stream';
 import { z } from 'zod';
 import { ClickHouse } from '../../activities/warehouse/clickhouse.js';
+import type { Engine } from '../../specs/pipeline/sql.js';
 import { UserError } from '../../specs/shared/diagnostics.js';
 import { PathResolver } from '../../specs/shared/paths.js';
 import { normaliseLineEnds, SourceFile } from '../../specs/shared/text.js';
@@ -10,7 +11,7 @@ import { type EnvOption, readSettings } from '../settings.js';
 import { choosesItsOutput, clickHouseAnswer } from './clickhouse-answer.js';
 import { withAbsolutePaths, withFilesSent } from './local-files.js';
 import { type Answer, RESULT_WRITERS, type ResultFormat } from './result-text.js';
-import { type Engine, splitStatements, type Statement } from './statements.js';
+import { Statement } from './statements.js';
 
 /** One or more statements, or a file of them. */
 export type Script = string | { file: string };
@@ -33,7 +34,7 @@ async function runScript(script: Script, options: SqlOptions, take: Taker): Prom
       ? new SourceFile('sql', normaliseLineEnds(script))
       : SourceFile.read(here.input(script.file));
   const paths = typeof script === 'string' ? here : here.from(dirname(source.path));
-  const statements = splitStatements(source, engine);
+  const statements = Statement.allOf(source, engine);
   if (statements.length === 0) throw new UserError('empty-sql', 'there is no statement to run', source.span(1));
 
   if (engine === 'duckdb') {

@@ -1,30 +1,33 @@
+import { type Edit, edited } from '../../activities/pipeline/sql-targets.js';
+import { type Engine, statementsOf, type Token } from '../../specs/pipeline/sql.js';
 import type { SourceSpan } from '../../specs/shared/diagnostics.js';
 import type { SourceFile } from '../../specs/shared/text.js';
 
-export type Engine = 'clickhouse' | 'duckdb';
+export class Statement {
+  private constructor(
+    private readonly script: SourceFile,
+    readonly tokens: Token[],
+    private readonly edits: Edit[] = [],
+  ) {}
 
-export interface Statement {
-  /** From its first word, without the semicolon. */
-  text: string;
-  /** `text` with comments blanked and quoted text as x's, so that a search for a keyword is not misled. */
-  code: string;
-  source: SourceSpan;
-}
+  static allOf(script: SourceFile, engine: Engine): Statement[] {
+    return statementsOf(script.text, engine).map((tokens) => new Statement(script, tokens));
+  }
 
-/** What may hide a semicolon. Only ClickHouse has backslash escapes and `//` comments; in DuckDB `//` divides. */
-const HIDING: Record<Engine, RegExp> = {
-  clickhouse: /(['"`])(?:(?!\1)[^\\]|\\.)*(?:\1|\\?$)|\$(\w*)\$.*?\$\2\$|(?:--|\/\/|#[ !])[^\n]*|\/\*.*?(?:\*\/|$)/gs,
-  duckdb: /'[^']*'?|"[^"]*"?|\$(\w*)\$.*?\$\1\$|--[^\n]*|\/\*.*?(?:\*\/|$)/gs,
-};
+  get text(): string {
+    return edited(this.script.text, this.tokens, this.edits);
+  }
 
-export function splitStatements(script: SourceFile, engine: Engine): Statement[] {
-  const code = script.text.replace(HIDING[engine], (token) => (/^['"`$]/.test(token) ? 'x' : ' ').repeat(token.length));
-  return [...code.matchAll(/[^;\s][^;]*/g)].map(({ 0: found, index }) => {
-    const { length } = found.trimEnd();
-    return {
-      text: script.text.slice(index, index + length),
-      code: found.slice(0, length),
-      source: script.spanAt(index),
-    };
-  });
+  /** Its words and marks with a space between, and a lone ' for each string, to look for keywords in. */
+  get outline(): string {
+    return this.tokens.map(({ type, value }) => (type === 'string' ? "'" : value)).join(' ');
+  }
+
+  get source(): SourceSpan {
+    return this.script.spanAt(this.tokens[0].start);
+  }
+
+  withEdits(edits: Edit[]): Statement {
+    return new Statement(this.script, this.tokens, edits);
+  }
 }

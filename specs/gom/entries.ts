@@ -31,7 +31,7 @@ function withoutComment(line: Phrase, inSql: boolean): Phrase {
 
 /** Whether a line with a colon, but no known key before it, carries on the entry above: `a ? b : c`, `'10:30'`. */
 function carriesOn(open: OpenEntry, written: string, line: string): boolean {
-  if (holdsSql(open.key)) return !/^\w+$/.test(written) || line.includes('::');
+  if (holdsSql(open.key)) return !/^[\w-]+$/.test(written) || line.includes('::');
   return open.key !== undefined && open.key.startsWith('layer') && !open.lines.at(-1)?.text.endsWith(')');
 }
 
@@ -44,8 +44,9 @@ function gather(file: SourceFile, diagnostics: Diagnostics): OpenEntry[] {
     if (line.text === '') continue;
     const colon = line.text.indexOf(':');
     const written = line.slice(0, Math.max(0, colon));
-    // A family's name is free, so `targets = '10:30'` in a query would otherwise pass for a key.
-    const key = /['"=(?]/.test(written.text) ? undefined : canonicalKey(keyText(written));
+    // In a query, `target::Int8` and `targets = '10:30'` would otherwise pass for keys.
+    const isSql = holdsSql(open?.key) && (/['"=(?]/.test(written.text) || line.text[colon + 1] === ':');
+    const key = isSql ? undefined : canonicalKey(keyText(written));
     if (colon >= 0 && (key !== undefined || !open || !carriesOn(open, keyText(written), line.text))) {
       entries.push({ key, written, lines: [withoutComment(whole, holdsSql(key)).slice(colon + 1)] });
     } else if (!open) {

@@ -30,7 +30,7 @@ export class Phrase {
     let text = '';
     const pieces = filled.map((part, index) => {
       const { line, column } = part.source;
-      if (index > 0) text += filled[index - 1].text.includes('--') ? '\n' : ' ';
+      if (index > 0) text += /--|#/.test(filled[index - 1].text) ? '\n' : ' ';
       const piece = { offset: text.length, line, column, length: part.text.length };
       text += part.text;
       return piece;

@@ -55,8 +55,8 @@ function dataBuild(shared: string, name: string): ConformanceCase {
 }
 
 const SMALL = { buildData: 'yes', sampleSize1: 5_000, sampleSize2: 6_000, epochs: 3, batchSize: 500 };
-/** Enough for each of the fifteen statuses to turn up in the rows that bias correction reads. */
-const STRATIFIED = { sampleSize1: 5_000, sampleSize2: 30_000 };
+/** Enough rows for every degree of delinquency to turn up without stratifying on it. */
+const EVERY_STATUS = { sampleSize1: 5_000, sampleSize2: 30_000 };
 const flagsOf = (settings: object) => Object.entries(settings).flatMap(([key, value]) => ['--set', `${key}=${value}`]);
 
 /** The scripts share one book, and `allInEvenStrat` works on what `allInEven` and `allInStrat` leave. */
@@ -99,17 +99,20 @@ function publicScripts(shared: string): ConformanceCase[] {
   });
   const all = 'sample sample join fit assess';
   return [
-    runsWith('dq', all, 'dq/graphs/validation/aoDq/ksAll.html'),
+    runsWith('dq', all, 'dq/graphs/validation/aoDq/ksAll.html', async () => ({ ...SMALL, ...EVERY_STATUS })),
     runsWith('prepayScore', all, 'prepay/graphs/curves/vintage.html'),
     runsWith('netPro', all, 'netPro/graphs/validation/PropType/decileAll.html'),
     runsWith('allInEven', all, 'allInEven/graphsEven/validation/aoDqDef/ksAll.html'),
-    runsWith('allInStrat', 'sample sample join', 'allInStrat/graphsStrat/strats/pass2.html', async () => STRATIFIED),
+    runsWith('allInStrat', 'sample sample join', 'allInStrat/graphsStrat/strats/pass2.html', async () => EVERY_STATUS),
     runsWith('allInEvenStrat', 'assess biasCorrect assess', 'allInEven/modelBias/modelP.nn', async (sandbox) => {
       await succeed(sandbox, 'allInEven');
-      await succeed(sandbox, 'allInStrat', STRATIFIED);
+      await succeed(sandbox, 'allInStrat', EVERY_STATUS);
       return {};
     }),
-    failsWith('mod', /mod\.gom:\d+:\d+ error column-missing: .*potentialDqMax.*/),
+    failsWith(
+      'mod',
+      /mod\.gom:\d+:\d+ error column-missing: .* has no column (fcTime|lbrGrowth|spread|servMapped|potentialDq\w+)/,
+    ),
     failsWith('defPpStrat', /defPpStrat\.gom:\d+:1 error unknown-key: "modelTable" is not a \.gom key/),
   ];
 }

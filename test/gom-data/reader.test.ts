@@ -43,7 +43,7 @@ describe('lines', () => {
   });
 
   it('keeps colons and URLs that belong to a query', () => {
-    const query = ["SELECT %s FROM url('http://h/a')", "WHERE t = '10:30'", 'AND (a ? b : c) AND', 'd::Int8 = 1'];
+    const query = ["SELECT %s FROM url('http://h/a')", "WHERE t = '10:30'", 'AND (a ? b : c) AND', 'target::Int8 = 1'];
     expect(read(`${MODEL}validateQuery: ${query.join('\n')} // why`).spec.buildModel.validateQuery.text).toBe(
       query.join(' '),
     );
