@@ -3,12 +3,11 @@ import {
   CancellationScope,
   CancelledFailure,
   continueAsNew,
-  defineSignal,
   executeChild,
   isCancellation,
   scheduleActivity,
   setCurrentDetails,
-  setHandler,
+  setDefaultSignalHandler,
   workflowInfo,
 } from '@temporalio/workflow';
 import type {
@@ -21,15 +20,13 @@ import type {
   StepsRequest,
 } from '../compiler/dispatch.js';
 import { activityOptions, bookkeeping, callTask, failureMessage, summaryOf } from './calls.js';
-import { escapeMarkdown } from './markdown.js';
+import { escapeMarkdown, withoutCarets } from './markdown.js';
 import { StepQueue } from './step-queue.js';
 
 const DRIVER_WORKFLOWS: Record<Driver, string> = { parts: 'runParts', search: 'runSearch', nested: 'runNested' };
 /** More than a page can schedule, so that sequence numbers keep growing across continue-as-new. */
 const SEQUENCES_PER_STEP = 100_000;
 const LISTED_STEPS = 20;
-
-const progressSignal = defineSignal<[index: number, message: string]>('progress');
 
 /** Walks a frozen graph, a page at a time. A failed step skips what depends on it; other branches finish. */
 export async function runGraph(run: RunInput): Promise<FinishReply> {
@@ -48,16 +45,17 @@ export async function runGraph(run: RunInput): Promise<FinishReply> {
   if (nextStep !== undefined && !cancelled) return continueAsNew<typeof runGraph>({ ...run, fromStep: nextStep });
 
   const reply = await CancellationScope.nonCancellable(() =>
-    bookkeeping(run, 'Publish the outputs and the report').finishRun({ runId, cancelled, problem }),
+    bookkeeping(run, 'Close the run and write its report').finishRun({ runId, cancelled, problem }),
   );
   const figures = Object.entries(reply.figures).map(
     ([label, value]) => `- ${escapeMarkdown(label)}: ${escapeMarkdown(value)}`,
   );
-  setCurrentDetails([`**Run ${reply.status}**`, '', ...figures].join('\n'));
+  const message = reply.message && withoutCarets(reply.message);
+  setCurrentDetails([`**Run ${reply.status}**`, '', escapeMarkdown(message ?? ''), '', ...figures].join('\n'));
   if (reply.status === 'cancelled' && cancelled)
     throw new CancelledFailure('the run was cancelled; its checkpoints are kept');
   if (reply.status === 'completed') return reply;
-  const failure = ApplicationFailure.nonRetryable(reply.message ?? `the run ${reply.status}`, 'RunFailed');
+  const failure = ApplicationFailure.nonRetryable(message ?? `the run ${reply.status}`, 'RunFailed');
   failure.stack = '';
   throw failure;
 }
@@ -77,8 +75,9 @@ async function walk(run: RunInput, page: Page, scope: CancellationScope): Promis
     const lines = [...failed.map((step) => line(step, 'failed')), ...running].slice(0, LISTED_STEPS);
     setCurrentDetails([`${page.stepCount - left} of ${page.stepCount} steps done`, '', ...lines].join('\n'));
   };
-  setHandler(progressSignal, (index, message) => {
-    progress.set(index, String(message).slice(0, 200));
+  // Every signal is progress. Its name is for the UI's timeline.
+  setDefaultSignalHandler((_name, index, message) => {
+    progress.set(Number(index), String(message).slice(0, 200));
     describe();
   });
 
@@ -112,8 +111,8 @@ async function runBatch(run: RunInput, batch: StepOutline[], sequence: number): 
     if (step.driver && (await drive(run, step, step.driver)) === 'reused')
       return [{ index: step.index, status: 'reused', durationMs: 0 }];
     const request: StepsRequest = { runId: run.runId, steps: batch.map(({ index }) => index), sequence };
-    const summary =
-      batch.length > 1 ? `${step.id} and ${batch.length - 1} more short steps` : `${step.id}: ${step.summary}`;
+    const alone = step.id === step.kind ? step.summary : `${step.id}: ${step.summary}`;
+    const summary = batch.length > 1 ? `${step.id} and ${batch.length - 1} more short steps` : alone;
     return await scheduleActivity<StepsReply>(step.kind, [request], activityOptions(run, step.queue, summary));
   } catch (error) {
     if (isCancellation(error) && CancellationScope.current().consideredCancelled) return [];

@@ -6,7 +6,7 @@ import { file, optional, type Resource } from '../graph.js';
 import { draftStep, type StepDraft } from '../kind.js';
 import { commandKind } from './kinds.js';
 import { endsInSlash } from './places.js';
-import { awaitedInputs, type Site } from './site.js';
+import { awaitedInputs, NO_OUTPUTS, type Site } from './site.js';
 
 type CommandStep = PipelineStep<BodyOf<'command'>>;
 
@@ -53,6 +53,7 @@ export function lowerCommand(step: CommandStep, site: Site, sharedEnv: Record<st
     },
     reads: programsOf(step, site),
     reusable: writes.length > 0,
+    whyAlways: writes.length > 0 ? undefined : NO_OUTPUTS,
     source: step.at,
   });
 }

@@ -2,6 +2,8 @@ import type { Resource } from '../graph.js';
 import type { LoweringContext } from '../lowering.js';
 import type { Places } from './places.js';
 
+export const NO_OUTPUTS = 'it declares no outputs';
+
 /** What the lowering of one step knows of the pipeline round it. */
 export interface Site {
   context: LoweringContext;

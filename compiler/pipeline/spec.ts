@@ -71,8 +71,8 @@ export async function lowerSpec(step: SpecStep, site: Site): Promise<StepDraft> 
     params,
     reads: [...reads.map((read) => (read.type === 'table' ? optional(read) : read)), ...writes.filter(addsTo)],
     writes: writes.filter((write) => !addsTo(write)),
-    // The nested run judges reuse, step by step.
     reusable: false,
+    whyAlways: 'its own steps are judged when it starts',
     source: step.at,
   });
 }

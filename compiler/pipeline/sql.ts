@@ -5,7 +5,7 @@ import { isInside } from '../../specs/shared/paths.js';
 import { file, optional, type Resource, table } from '../graph.js';
 import { draftStep, type StepDraft } from '../kind.js';
 import { sqlKind } from './kinds.js';
-import { awaitedInputs, type Site } from './site.js';
+import { awaitedInputs, NO_OUTPUTS, type Site } from './site.js';
 
 type SqlStep = PipelineStep<BodyOf<'sql'>>;
 
@@ -48,12 +48,14 @@ export function lowerSql(step: SqlStep, site: Site): StepDraft {
   ];
   // Declared inputs are taken to cover whatever a pattern or a URL stands for.
   const fingerprinted = site.reads.length > 0 || !mentions.some(({ value }) => isIndefinite(value));
+  const whyAlways = writes.length === 0 ? NO_OUTPUTS : fingerprinted ? undefined : 'it reads a file pattern or a URL';
   return draftStep(sqlKind, {
     id: step.id,
     summary: sql,
     params: { sql, engine, cwd: context.paths.specFolder, files: [...files], source, awaited: awaitedInputs(site) },
     reads: named.filter((read) => !writes.some(({ name }) => isInside(read.name, name))).map(optional),
-    reusable: writes.length > 0 && fingerprinted,
+    reusable: whyAlways === undefined,
+    whyAlways,
     source: step.at,
   });
 }

@@ -6,9 +6,11 @@ import { type Ancestor, ancestorsOf } from '../runs/lineage.js';
 import type { ExecutorPool } from './executor-pool.js';
 import { judgeFault } from './faults.js';
 import type { Job } from './protocol.js';
+import { SignalPace } from './signal-pace.js';
 
 const HEARTBEAT_MS = 500;
-const SOONEST_SIGNAL_MS = 2_000;
+/** Temporal may allow a name only 255 bytes. */
+const SIGNAL_NAME_CHARACTERS = 63;
 
 export async function heartbeating<Result>(work: () => Promise<Result>, details?: () => unknown): Promise<Result> {
   const context = Context.current();
@@ -20,8 +22,7 @@ export async function heartbeating<Result>(work: () => Promise<Result>, details?
   }
 }
 
-/** When each step last told its workflow of its progress. A calibration's many short activities share one entry. */
-const signalled = new WeakMap<OpenRun, Map<number, { firstAt: number; lastAt: number }>>();
+const pace = new SignalPace();
 
 /** One activity attempt on a run: hands jobs to an executor, and passes their progress on. */
 export class ActivityCall {
@@ -54,34 +55,22 @@ export class ActivityCall {
     if (index === undefined) return;
     const { folder, env } = this.run;
     const message = (this.latest = redactor(env)(progress.message).slice(0, 300));
-    const forAncestors = `${folder.graph.steps[index].id}: ${message}`;
+    const named = `${folder.graph.steps[index].id}: ${message}`;
     saveProgress({ run: folder, step: index }, { ...progress, message });
-    this.tellAncestors({ ...progress, message: forAncestors });
-    if (!this.isSignalDue(index)) return;
+    this.tellAncestors({ ...progress, message: named });
+    // The timeline shows only a signal's name, so the news goes there.
+    const name = Array.from(named).slice(0, SIGNAL_NAME_CHARACTERS).join('');
     for (const { run, step } of [{ run: folder, step: index }, ...this.ancestors]) {
+      if (!pace.isDue(run.id, step)) continue;
       this.context.client.workflow
         .getHandle(run.id)
-        .signal('progress', step, run === folder ? message : forAncestors)
+        .signal(name, step, run === folder ? message : named)
         .catch(() => undefined);
     }
   }
 
   private tellAncestors(progress: Progress): void {
     for (const ancestor of this.ancestors) saveProgress(ancestor, progress);
-  }
-
-  /** Each signal adds to the history, so they thin out: a week's fit sends about two hundred. */
-  private isSignalDue(index: number): boolean {
-    const now = Date.now();
-    const steps = signalled.get(this.run) ?? new Map<number, { firstAt: number; lastAt: number }>();
-    const times = steps.get(index) ?? { firstAt: now, lastAt: now };
-    signalled.set(this.run, steps.set(index, times));
-    // A page of a thousand talkative steps must fit one history too.
-    const crowding = Math.min(1_000, this.run.folder.graph.steps.length) / 20;
-    if (now - times.lastAt < Math.max(SOONEST_SIGNAL_MS, (now - times.firstAt) / 20) * Math.max(1, crowding))
-      return false;
-    times.lastAt = now;
-    return true;
   }
 }
 

@@ -6,6 +6,7 @@ import { readJson, writeJson } from '../../activities/state/files.js';
 import { stepOutcome } from '../../activities/state/records.js';
 import { redactor } from '../../activities/state/redact.js';
 import { Diagnostic, formatDiagnostic } from '../../specs/shared/diagnostics.js';
+import { withoutCarets } from '../../workflows/markdown.js';
 import type { Fault } from './protocol.js';
 
 const ATTEMPTS: Record<Fault['cause'], number> = {
@@ -26,7 +27,7 @@ export function failure(
   type: string,
   options: { nonRetryable?: boolean; nextRetryDelay?: number },
 ): ApplicationFailure {
-  const made = ApplicationFailure.create({ message, type, ...options });
+  const made = ApplicationFailure.create({ message: withoutCarets(message), type, ...options });
   // The UI would show the adapter's own stack, which says nothing of the cause.
   made.stack = '';
   return made;

@@ -17,15 +17,22 @@ export interface Mention extends Token {
   role: 'read' | 'write' | 'perhaps';
 }
 
-const namePattern = (part: string): string => `(?:${part})(?:\\.(?:${part}))*`;
-const tokenPattern = (string: string, name: string): RegExp =>
-  new RegExp(`--.*|/\\*[^]*?(?:\\*/|$)|(?<string>${string})|(?<name>${name})|(?<mark>\\S)`, 'gu');
+const WORD = String.raw`[\p{L}\p{N}_]+`;
+const DOLLAR_QUOTED = String.raw`\$(?<tag>\w*)\$[^]*?(?:\$\k<tag>\$|$)`;
+const BACKSLASH_QUOTED = String.raw`'(?:[^'\\]+|\\[^]|'')*'?`;
 
-const WORD = '[\\p{L}\\p{N}_]+';
-const DOLLAR_QUOTED = '\\$(?<tag>\\w*)\\$[^]*?(?:\\$\\k<tag>\\$|$)';
+function tokenPattern(lineComment: string, string: string, quotedName: string): RegExp {
+  const part = `(?:${WORD}|${quotedName})`;
+  const comment = String.raw`(?:${lineComment}).*|/\*[^]*?(?:\*/|$)`;
+  return new RegExp(
+    String.raw`${comment}|(?<string>${string}|${DOLLAR_QUOTED})|(?<name>${part}(?:\.${part})*)|(?<mark>\S)`,
+    'gu',
+  );
+}
+
 const TOKENS: Record<Engine, RegExp> = {
-  clickhouse: tokenPattern(`'(?:[^'\\\\]+|\\\\[^]|'')*'?|${DOLLAR_QUOTED}`, namePattern(`${WORD}|"[^"]*"|\`[^\`]*\``)),
-  duckdb: tokenPattern(`'(?:[^']+|'')*'?|${DOLLAR_QUOTED}`, namePattern(`${WORD}|"[^"]*"`)),
+  clickhouse: tokenPattern('--|//|#[ !]', BACKSLASH_QUOTED, '"[^"]*"|`[^`]*`'),
+  duckdb: tokenPattern('--', `[eE]${BACKSLASH_QUOTED}|'(?:[^']+|'')*'?`, '"[^"]*"'),
 };
 
 function unquote(text: string, engine: Engine): string {

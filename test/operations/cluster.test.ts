@@ -8,7 +8,7 @@ import { until } from '../support/sandbox.js';
 import { CLICKHOUSE_PASSWORD, Cluster } from './cluster.js';
 
 const cluster = new Cluster();
-beforeAll(() => cluster.start());
+beforeAll(() => Promise.all([cluster.startTemporal(), cluster.startClickHouse()]));
 afterAll(() => cluster.close());
 
 type Worker = Awaited<ReturnType<Cluster['worker']>>;

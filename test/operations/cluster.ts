@@ -11,26 +11,27 @@ export const CLICKHOUSE_PASSWORD = 'kept-out-of-logs';
 
 export class Cluster extends Sandbox {
   /** The server knows no search attributes, and the namespace is not the default one. */
-  async start() {
-    const [grpcPort, httpPort] = [await freePort(), await freePort()];
+  async startTemporal() {
+    const port = await freePort();
+    const flags = ['--ip', '127.0.0.1', '--port', String(port), '--headless', '--namespace', 'team'];
+    await this.serve(await findTemporal(process.env), ['server', 'start-dev', ...flags]);
+    this.env.TEMPORAL_ADDRESS = `127.0.0.1:${port}`;
+    this.env.TEMPORAL_NAMESPACE = 'team';
+  }
+
+  async startClickHouse() {
+    const port = await freePort();
     mkdirSync(this.path('spool'));
     const front = JSON.stringify(pathToFileURL(join(ROOT, 'dist/activities/warehouse/http-front.js')));
     const options = {
       dataFolder: this.path('clickhouse'),
       spoolFolder: this.path('spool'),
       password: CLICKHOUSE_PASSWORD,
-      port: httpPort,
+      port,
     };
-    const serve = `import(${front}).then((front) => front.serveChdb(${JSON.stringify(options)})).then(() => console.log('Server:'))`;
-    const flags = ['--ip', '127.0.0.1', '--port', String(grpcPort), '--headless', '--namespace', 'team'];
-    const temporal = await findTemporal(process.env);
-    await Promise.all([
-      this.serve(temporal, ['server', 'start-dev', ...flags]),
-      this.serve(process.execPath, ['-e', serve]),
-    ]);
-    this.env.TEMPORAL_ADDRESS = `127.0.0.1:${grpcPort}`;
-    this.env.TEMPORAL_NAMESPACE = 'team';
-    this.env.CLICKHOUSE_URL = `http://default:${CLICKHOUSE_PASSWORD}@127.0.0.1:${httpPort}`;
+    const script = `import(${front}).then((front) => front.serveChdb(${JSON.stringify(options)})).then(() => console.log('Server:'))`;
+    await this.serve(process.execPath, ['-e', script]);
+    this.env.CLICKHOUSE_URL = `http://default:${CLICKHOUSE_PASSWORD}@127.0.0.1:${port}`;
   }
 
   private async serve(program: string, args: string[]) {

@@ -7,6 +7,7 @@ import { type RunStatus, stepOutcome } from '../../activities/state/records.js';
 import { RunFolder } from '../../activities/state/run-folder.js';
 import { collectGarbage, type GcOptions } from '../../runtime/gc/collect.js';
 import { freePort } from '../../runtime/stack/temporal-server.js';
+import { SignalPace } from '../../runtime/worker/signal-pace.js';
 import { ROOT, Sandbox, statusesOf } from '../support/sandbox.js';
 
 const sandbox = new Sandbox();
@@ -95,6 +96,15 @@ describe('gc', () => {
     expect(readdirSync(join(sandbox.home, 'runs'))).toEqual([]);
     expect(statusesOf(await sandbox.run('p.yaml'))).toEqual({ first: 'ran', second: 'ran' });
   });
+});
+
+it('progress signals of a month of short steps fit one history', () => {
+  const pace = new SignalPace();
+  let sent = 0;
+  for (let now = 0; now < 30 * 86_400_000; now += 5_000)
+    sent += Number(pace.isDue('run', Math.floor(now / 3_600_000), now));
+  expect(sent).toBeGreaterThan(500);
+  expect(sent).toBeLessThan(1_000);
 });
 
 it('doctor names what is wrong, and keeps the password to itself', async () => {

@@ -7,6 +7,7 @@ import { afterAll, describe, expect, it } from 'vitest';
 import { compileSpec } from '../../compiler/compile.js';
 import type { CompileOptions } from '../../compiler/lowering.js';
 import { pipelineJsonSchema } from '../../specs/pipeline/schema.js';
+import { filesIn, statementsOf } from '../../specs/pipeline/sql.js';
 import { ROOT, Sandbox } from '../support/sandbox.js';
 
 const sandbox = new Sandbox();
@@ -253,6 +254,25 @@ steps:
     });
     await fc.assert(property, { seed: 1, numRuns: 300 });
   });
+});
+
+it.each([
+  [
+    'duckdb',
+    `SELECT 7 // 2, e'it\\'s;' FROM 'a;b.csv' /* ; */; COPY t TO 'it''s.csv'`,
+    [['read a;b.csv'], ["write it's.csv"]],
+  ],
+  [
+    'duckdb',
+    `FROM read_csv(['a', 'b.csv']) WHERE x IS DISTINCT FROM 'y' AND $$;$$ SIMILAR TO 'z'`,
+    [['read a', 'perhaps b.csv']],
+  ],
+  ['clickhouse', `SELECT 'a\\';' // it's\nFROM file('i') INTO OUTFILE 'o';; # done;`, [['read i', 'write o']]],
+] as const)('finds the statements and files of %s in %j', (engine, sql, expected) => {
+  const files = statementsOf(sql, engine).map((tokens) =>
+    filesIn(tokens, engine).map(({ role, value }) => `${role} ${value}`),
+  );
+  expect(files).toEqual(expected);
 });
 
 describe('a nested spec', () => {
