@@ -5,7 +5,7 @@ import { plainSpaces } from '../shared/text.js';
 const TYPOGRAPHIC_SPACE = /[\u00a0\u2000-\u200b\u202f\u205f\u3000]/;
 const SPACE_RUN = /[ \t\u00a0\u2000-\u200b\u202f\u205f\u3000]+/g;
 
-/** Typographic spaces beside punctuation, dashes as list marks, and indentation made of tabs alone. */
+/** Typographic spaces beside punctuation, dashes as list marks, Markdown fences, and indentation made of tabs alone. */
 export function straightenLayout(text: string): string {
   const isLayout = (run: string, at: number): boolean =>
     /^$|[\n:,[{\u2013\u2014-]/.test(text.charAt(at - 1)) || /^$|[\n#\]}]/.test(text.charAt(at + run.length));
@@ -13,7 +13,7 @@ export function straightenLayout(text: string): string {
     ? text.replace(SPACE_RUN, (run, at: number) => (isLayout(run, at) ? plainSpaces(run) : run))
     : text;
   const indented = /^ +\S/m.test(spaced) ? spaced : spaced.replace(/^\t+/gm, (tabs) => ' '.repeat(tabs.length));
-  return indented.replace(/^( +)[\u2013\u2014] /gm, '$1- ');
+  return indented.replace(/^( +)[\u2013\u2014] /gm, '$1- ').replace(/^```/gm, '###');
 }
 
 /** Curly quotes that enclose a whole value. */

@@ -139,6 +139,7 @@ steps:
     ['non-breaking spaces', 'steps:\u00a0\n\u00a0\u00a0a:\n\u00a0\u00a0\u00a0\u00a0command:\u00a0[echo,\u00a0"é, b"]'],
     ['curly quotes and dashes', 'steps:\n  a:\n    command:\n      – echo\n      – “é, b”'],
     ['shallow brackets', 'steps:\n  a:\n    command: [ # why\n    echo,\n      "é, b"\n    ]\n'],
+    ['a Markdown fence', '```yaml\nsteps:\n  a: { command: [echo, "é, b"] }\n```\n'],
     ['JSON', '{"steps":{"a":{"command":["echo","é, b"]}}}'],
   ])('reads the same with %s', async (_name, text) => {
     expect(await commands(text)).toEqual([['echo', 'é, b']]);
