@@ -211,7 +211,7 @@ describe('allocation', () => {
   });
 
   test('takes the best cells by priority, ties in order, within the claim', async () => {
-    const { remarks } = await allocate(
+    const { remarks, outputs } = await allocate(
       'Claims for 2050\nREGION,class,km2\n1,urban,29.9\n1,crop,99\n1,crop,10\n1,Crop,5',
     );
     expect(await project.cells('lu.tif')).toEqual([50, 1, 1, 2, 50, 50, 4, 3]);
