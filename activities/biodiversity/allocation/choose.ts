@@ -4,18 +4,33 @@ import { bitsOf, rankOfBits } from './float-ranks.js';
 const DIGIT_BITS = 11;
 const WORST_KEY = 2 ** 32 - 1;
 
-/** Sorts cells by their keys and keeps equal ones in order. A radix sort, as a region may have 10^8 cells. */
-function sortByKey(cells: Uint32Array, keys: Uint32Array): Uint32Array {
-  let [from, to]: Uint32Array[] = [cells, new Uint32Array(cells.length)];
-  const mask = 2 ** DIGIT_BITS - 1;
+interface Keyed {
+  cells: Uint32Array;
+  keys: Uint32Array;
+}
+
+/** Orders by one digit of the keys, and keeps equal ones as they were. */
+function sortByDigit({ cells, keys }: Keyed, shift: number, into: Keyed): void {
+  const mask = (1 << DIGIT_BITS) - 1;
+  const starts = new Uint32Array(mask + 2);
+  for (let at = 0; at < keys.length; at++) starts[((keys[at] >>> shift) & mask) + 1]++;
+  for (let digit = 0; digit <= mask; digit++) starts[digit + 1] += starts[digit];
+  for (let at = 0; at < keys.length; at++) {
+    const place = starts[(keys[at] >>> shift) & mask]++;
+    into.keys[place] = keys[at];
+    into.cells[place] = cells[at];
+  }
+}
+
+/** A radix sort, which is stable and suits a region of 10^8 cells. */
+function sortByKey(unsorted: Keyed): Uint32Array {
+  const count = unsorted.cells.length;
+  let [from, to]: Keyed[] = [unsorted, { cells: new Uint32Array(count), keys: new Uint32Array(count) }];
   for (let shift = 0; shift < 32; shift += DIGIT_BITS) {
-    const starts = new Uint32Array(mask + 2);
-    for (let at = 0; at < from.length; at++) starts[((keys[from[at]] >>> shift) & mask) + 1]++;
-    for (let digit = 0; digit <= mask; digit++) starts[digit + 1] += starts[digit];
-    for (let at = 0; at < from.length; at++) to[starts[(keys[from[at]] >>> shift) & mask]++] = from[at];
+    sortByDigit(from, shift, to);
     [from, to] = [to, from];
   }
-  return from;
+  return from.cells;
 }
 
 /** The free cells, most suitable first. Overwrites `suitability`. */
@@ -25,10 +40,10 @@ function rankFreeCells(suitability: Float32Array, choices: Uint8Array): Uint32Ar
   let count = 0;
   for (let cell = 0; cell < choices.length; cell++) {
     if (choices[cell] !== 0) continue;
+    keys[count] = Number.isNaN(suitability[cell]) ? WORST_KEY : WORST_KEY - rankOfBits(keys[cell]);
     free[count++] = cell;
-    keys[cell] = Number.isNaN(suitability[cell]) ? WORST_KEY : WORST_KEY - rankOfBits(keys[cell]);
   }
-  return sortByKey(free.subarray(0, count), keys);
+  return sortByKey({ cells: free.subarray(0, count), keys: keys.subarray(0, count) });
 }
 
 export interface Demand {

@@ -20,7 +20,7 @@ function readRenamings(source: SourceFile): Map<string, string> {
     table.rows.slice(heading + 1).map((row) => {
       if (!row.cells[0] || !row.cells[1])
         throw new UserError('bad-table', 'the row needs two class names', source.span(row.line));
-      return [row.cells[0], row.cells[1]];
+      return [row.cells[0].normalize(), row.cells[1].normalize()];
     }),
   );
 }
@@ -66,7 +66,7 @@ export function readClaims({ args, context }: Call, classes: LanduseClasses, pri
   const unknownNames = new Set<string>();
   let repeats = 0;
   for (const row of rows) {
-    const written = row.cells[nameColumn] ?? '';
+    const written = (row.cells[nameColumn] ?? '').normalize();
     const name = renamings?.get(written) ?? written;
     const code = classes.codeOf(name);
     if (code === undefined && !unknownNames.has(name)) {

@@ -8,7 +8,7 @@ export class LanduseClasses {
 
   constructor(private readonly args: Arguments) {
     this.codes = args.codes('LanduseCodes');
-    this.names = args.items('LanduseNames');
+    this.names = args.items('LanduseNames').map((name) => name.normalize());
     args.assertParallel('LanduseNames', this.names, 'LanduseCodes', this.codes);
     const unfit = this.codes.find((code) => code < 0 || code > 255);
     if (unfit !== undefined) throw args.refuse('LanduseCodes', `has ${unfit}, but the output holds only 0 to 255`);

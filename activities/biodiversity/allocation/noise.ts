@@ -8,6 +8,7 @@ const SHARE_OF_GAP = 0.9;
 const NEGLIGIBLE_GAP = 1e-10;
 
 const PAGE_BITS = 16;
+const PAGE_VALUES = 1 << PAGE_BITS;
 
 /** A set of single-precision values: one bit for each, in pages that are made when first needed. */
 export class DistinctValues {
@@ -18,8 +19,8 @@ export class DistinctValues {
     for (let at = 0; at < values.length; at++) {
       if (values[at] === nodata || Number.isNaN(values[at])) continue;
       const rank = rankOfBits(bits[at]);
-      const page = (this.pages[rank >>> PAGE_BITS] ??= new Int32Array(2 ** PAGE_BITS / 32));
-      page[(rank & (2 ** PAGE_BITS - 1)) >> 5] |= 1 << (rank & 31);
+      const page = (this.pages[rank >>> PAGE_BITS] ??= new Int32Array(PAGE_VALUES / 32));
+      page[(rank & (PAGE_VALUES - 1)) >> 5] |= 1 << (rank & 31);
     }
   }
 
@@ -41,7 +42,7 @@ export class DistinctValues {
     this.pages.forEach((page, index) => {
       if (!page) return;
       forEachSetBit(page, (bit) => {
-        bits[0] = bitsOfRank(index * 2 ** PAGE_BITS + bit);
+        bits[0] = bitsOfRank(index * PAGE_VALUES + bit);
         visit(value[0]);
       });
     });
