@@ -1,13 +1,13 @@
 import { createWriteStream } from 'node:fs';
 import { extname, resolve } from 'node:path';
 import { z } from 'zod';
-import { filesIn, statementsOf, tablesIn, type Token } from '../../specs/pipeline/sql.js';
+import { type Edit, edited, filesIn, statementsOf, tablesIn, type Token } from '../../specs/shared/sql.js';
 import { UserError } from '../../specs/shared/diagnostics.js';
 import type { StepContext, Surroundings } from '../step.js';
 import { ClickHouse } from '../warehouse/clickhouse.js';
 import { quoteTable, quoteText } from '../warehouse/quote.js';
 import { createDatabaseOf, digestTable } from '../warehouse/tables.js';
-import { type Edit, edited, type Preview, PREVIEW_ROWS, type SqlParams, stageFiles } from './sql-targets.js';
+import { type Preview, PREVIEW_ROWS, type SqlParams, stageFiles } from './sql-targets.js';
 
 const FORMATS = new Map([
   ['.csv', 'CSVWithNames'],

@@ -1,9 +1,9 @@
 import { resolve } from 'node:path';
 import { ResultReturnType } from '@duckdb/node-api';
-import { filesIn, statementsOf } from '../../specs/pipeline/sql.js';
+import { edited, filesIn, statementsOf } from '../../specs/shared/sql.js';
 import type { StepContext } from '../step.js';
 import { Duck, duckText } from '../warehouse/duckdb.js';
-import { edited, type Preview, PREVIEW_ROWS, type SqlParams, stageFiles } from './sql-targets.js';
+import { type Preview, PREVIEW_ROWS, type SqlParams, stageFiles } from './sql-targets.js';
 
 async function execute(duck: Duck, statement: string): Promise<Preview | undefined> {
   const result = await duck.connection.stream(statement);

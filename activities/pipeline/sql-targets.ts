@@ -3,7 +3,7 @@ import { statSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
 import type { ParamsOf } from '../../compiler/kind.js';
 import type { sqlKind } from '../../compiler/pipeline/kinds.js';
-import { filesIn, statementsOf, type Token } from '../../specs/pipeline/sql.js';
+import { filesIn, statementsOf } from '../../specs/shared/sql.js';
 import { isInside } from '../../specs/shared/paths.js';
 import { ensureFolder } from '../state/files.js';
 import type { StepContext } from '../step.js';
@@ -18,22 +18,6 @@ export interface Preview {
 }
 
 export const PREVIEW_ROWS = 50;
-
-export interface Edit {
-  start: number;
-  end: number;
-  text: string;
-}
-
-/** A statement's text with some stretches replaced. */
-export function edited(sql: string, tokens: Token[], edits: Edit[]): string {
-  let [text, from] = ['', tokens[0].start];
-  for (const edit of edits.toSorted((a, b) => a.start - b.start)) {
-    text += sql.slice(from, edit.start) + edit.text;
-    from = edit.end;
-  }
-  return text + sql.slice(from, tokens[tokens.length - 1].end);
-}
 
 /** Where each file that the SQL names is to be found or put during this attempt, by the text that names it. */
 export function stageFiles({ sql, engine, files }: SqlParams, context: StepContext): Map<string, string> {

@@ -3,7 +3,7 @@ import { type Command, Option } from 'commander';
 import { countOf } from '../../activities/report/figures.js';
 import type { LoadOptions } from '../../runtime/warehouse/load.js';
 import type { ResultFormat } from '../../runtime/warehouse/result-text.js';
-import type { Engine } from '../../specs/pipeline/sql.js';
+import type { Engine } from '../../specs/shared/sql.js';
 import { UserError } from '../../specs/shared/diagnostics.js';
 import { decodeText } from '../../specs/shared/text.js';
 import { wholeNumber } from '../options.js';

@@ -1,6 +1,6 @@
 import type { PipelineStep } from '../../specs/pipeline/parse.js';
 import type { BodyOf } from '../../specs/pipeline/schema.js';
-import { filesIn, isIndefinite, statementsOf, tablesIn, type Token } from '../../specs/pipeline/sql.js';
+import { filesIn, isIndefinite, statementsOf, tablesIn, type Token } from '../../specs/shared/sql.js';
 import { isInside } from '../../specs/shared/paths.js';
 import { file, optional, type Resource, table } from '../graph.js';
 import { draftStep, type StepDraft } from '../kind.js';

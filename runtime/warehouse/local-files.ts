@@ -1,10 +1,9 @@
 // A statement's file names mean the user's files, although ClickHouse runs in another folder or on another machine.
 import { statSync } from 'node:fs';
-import type { Edit } from '../../activities/pipeline/sql-targets.js';
 import { randomToken } from '../../activities/state/files.js';
 import { quoteTable, quoteText } from '../../activities/warehouse/quote.js';
 import { discardTable } from '../../activities/warehouse/tables.js';
-import { filesIn, type Token } from '../../specs/pipeline/sql.js';
+import { type Edit, filesIn, type Token } from '../../specs/shared/sql.js';
 import type { PathResolver } from '../../specs/shared/paths.js';
 import type { Settings } from '../settings.js';
 import { load } from './load.js';

@@ -3,7 +3,7 @@ import { dirname } from 'node:path';
 import { PassThrough } from 'node:stream';
 import { z } from 'zod';
 import { ClickHouse } from '../../activities/warehouse/clickhouse.js';
-import type { Engine } from '../../specs/pipeline/sql.js';
+import type { Engine } from '../../specs/shared/sql.js';
 import { UserError } from '../../specs/shared/diagnostics.js';
 import { PathResolver } from '../../specs/shared/paths.js';
 import { normaliseLineEnds, SourceFile } from '../../specs/shared/text.js';

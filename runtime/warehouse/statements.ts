@@ -1,5 +1,4 @@
-import { type Edit, edited } from '../../activities/pipeline/sql-targets.js';
-import { type Engine, statementsOf, type Token } from '../../specs/pipeline/sql.js';
+import { type Edit, edited, type Engine, statementsOf, type Token } from '../../specs/shared/sql.js';
 import type { SourceSpan } from '../../specs/shared/diagnostics.js';
 import type { SourceFile } from '../../specs/shared/text.js';
 

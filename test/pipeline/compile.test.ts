@@ -7,7 +7,7 @@ import { afterAll, describe, expect, it } from 'vitest';
 import { compileSpec } from '../../compiler/compile.js';
 import type { CompileOptions } from '../../compiler/lowering.js';
 import { pipelineJsonSchema } from '../../specs/pipeline/schema.js';
-import { filesIn, statementsOf } from '../../specs/pipeline/sql.js';
+import { filesIn, statementsOf } from '../../specs/shared/sql.js';
 import { ROOT, Sandbox } from '../support/sandbox.js';
 
 const sandbox = new Sandbox();

@@ -98,3 +98,19 @@ export function tablesIn(tokens: Token[]): Mention[] {
 
 /** A pattern or a URL, which names no one file. */
 export const isIndefinite = (path: string): boolean => /[*?{]|^\w+:\/\//.test(path);
+
+export interface Edit {
+  start: number;
+  end: number;
+  text: string;
+}
+
+/** A statement's text with some stretches replaced. */
+export function edited(sql: string, tokens: Token[], edits: Edit[]): string {
+  let [text, from] = ['', tokens[0].start];
+  for (const edit of edits.toSorted((a, b) => a.start - b.start)) {
+    text += sql.slice(from, edit.start) + edit.text;
+    from = edit.end;
+  }
+  return text + sql.slice(from, tokens[tokens.length - 1].end);
+}
