@@ -87,18 +87,16 @@ export async function encodeRows(rows: Rows, features: Feature[], produced: Prod
   });
   if (pulled.length === 0) return examples;
   for (const { field, column } of pulled) if (field.role === 'continuous') assertContinuous(column);
-  await assertComplete(
-    rows,
-    pulled.map(({ field }) => field.name),
-  );
 
+  let allFinite = true;
   const selection = pulled.map(({ field, column }) =>
     field.role === 'continuous' ? `${column.sql}::DOUBLE` : codeSql(column, field),
   );
   await scanNumbers(rows.duck, `SELECT ${selection.join(', ')} FROM ${rows.relation}`, (index, firstRow, values) => {
     const { field, place } = pulled[index];
     for (let row = 0; row < values.length; row++) {
-      if (field.role === 'continuous') values[row] = scaled(field, values[row]);
+      if (!Number.isFinite(values[row])) allFinite = false;
+      else if (field.role === 'continuous') values[row] = scaled(field, values[row]);
       else if (values[row] === UNSEEN) {
         values[row] = field.defaultCode;
         pulled[index].unseen++;
@@ -106,6 +104,9 @@ export async function encodeRows(rows: Rows, features: Feature[], produced: Prod
     }
     examples.setColumn(place, firstRow, values);
   });
+  // A NULL level shows as an unseen one.
+  const suspects = pulled.filter(({ unseen }) => unseen > 0 || !allFinite).map(({ field }) => field.name);
+  if (suspects.length > 0) await assertComplete(rows, suspects);
   for (const { field, unseen } of pulled) {
     if (warn && unseen > 0 && field.role === 'categorical') await warnOfUnseen(rows, field, unseen, warn);
   }

@@ -8,7 +8,8 @@ import { SIX_BINS, sliceSql } from './groups.js';
 import type { Grouping, ScoredTable } from './scored-table.js';
 
 const MOST_SLICE_ROWS = 10_000;
-const MOST_BIN_ROWS = 1_000;
+/** Every row of a bin is scored once for each feature, so bins shrink from 1,000 rows to 200 as slices multiply. */
+const binRowsFor = (slices: number): number => Math.min(1_000, Math.max(200, Math.floor(10_000 / slices)));
 const MOST_LEVELS = 10;
 const CONTINUOUS_VALUES = 4;
 const BOX_QUANTILES = [0.05, 0.25, 0.5, 0.75, 0.95];
@@ -62,7 +63,7 @@ export async function sampleBins(
       const bins = range(shares.length - 1).map((bin) => ({
         from: shares[bin],
         to: shares[bin + 1],
-        rows: rows.filter((row) => fits[row] >= cuts[bin] && fits[row] < cuts[bin + 1]).slice(0, MOST_BIN_ROWS),
+        rows: rows.filter((row) => fits[row] >= cuts[bin] && fits[row] < cuts[bin + 1]).slice(0, binRowsFor(drawn.length)),
       }));
       return [slice, bins.filter((bin) => bin.rows.length > 0).reverse()];
     }),

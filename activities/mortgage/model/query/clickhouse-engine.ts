@@ -4,8 +4,13 @@ import { quoteName, quoteText } from '../../../warehouse/quote.js';
 import { digestTable } from '../../../warehouse/tables.js';
 import type { ColumnType, Engine, ResultColumn } from './engine.js';
 
-/** ClickHouse holds a whole row group in memory while it writes Parquet. */
-const ROW_GROUP_ROWS = '65536';
+/** The file is read once and whole: indexes and dictionaries would only make it four times as slow to write. */
+const PARQUET_SETTINGS: Record<string, string> = {
+  output_format_parquet_row_group_size: '65536',
+  output_format_parquet_compression_method: 'lz4',
+  output_format_parquet_write_bloom_filter: '0',
+  output_format_parquet_max_dictionary_size: '0',
+};
 
 const CONVERSIONS: [RegExp, ColumnType, string][] = [
   [/^(Int(8|16|32)|UInt(8|16)|Bool)$/, 'int32', 'toInt32'],
@@ -16,10 +21,16 @@ const CONVERSIONS: [RegExp, ColumnType, string][] = [
   [/^Date(32)?$/, 'date', 'toDate32'],
 ];
 
-/** Table functions that read nothing, and functions that ClickHouse calls volatile although they are repeatable. */
-const SELF_CONTAINED = /^(numbers|numbers_mt|values|view|generate_?series|arrayJoin|unnest|currentDatabase)$/i;
+/** Table functions that read nothing but their arguments. */
+const SELF_CONTAINED = /^(numbers|numbers_mt|values|view|generate_?series)$/i;
+/** Functions of chance, of the clock, or of data that the query does not name as a table. */
+const VOLATILE =
+  /^(rand|now|today|yesterday|curdate|current_|localtime|UTC_?timestamp|generate(?!_?series)|array\w*(Shuffle|RandomSample)|fuzzBits|dict|joinGet|file$)/i;
 /** Functions that may be written without brackets. */
 const BARE_CLOCKS = /^(current_date|current_timestamp|localtime|localtimestamp)$/i;
+
+const Name = z.object({ name: z.string() });
+const listOf = (names: string[]): string => ['', ...names].map(quoteText).join(', ');
 
 function resultColumn({ name, type }: { name: string; type: string }): ResultColumn {
   const bare = type.replace(/^LowCardinality\((.*)\)$/, '$1').replace(/^Nullable\((.*)\)$/, '$1');
@@ -60,29 +71,30 @@ export const clickhouseEngine: Engine = {
     }),
 
   toParquet: (access, { source }, sql, path) =>
-    ClickHouse.with(access, (clickhouse) =>
-      clickhouse.toParquet(sql, path, { source, settings: { output_format_parquet_row_group_size: ROW_GROUP_ROWS } }),
-    ),
+    ClickHouse.with(access, async (clickhouse) => {
+      // An older server would refuse a setting that it does not know.
+      const known = await clickhouse.rows(`SELECT name FROM system.settings WHERE name IN (${listOf(Object.keys(PARQUET_SETTINGS))})`, Name);
+      const settings = Object.fromEntries(known.map(({ name }) => [name, PARQUET_SETTINGS[name]]));
+      await clickhouse.toParquet(sql, path, { source, settings });
+    }),
 
   fingerprint: (access, _query, sql) =>
     ClickHouse.with(access, async (clickhouse) => {
       const { identifiers, functions, tableFunctions } = await namesIn(clickhouse, sql);
-      const list = (names: string[]): string => ['', ...names].map(quoteText).join(', ');
-      const Name = z.object({ name: z.string() });
-      // A user-defined function may read anything.
-      const volatile = await clickhouse.rows(
-        `SELECT name FROM system.functions WHERE lower(name) IN (${list(functions.map((name) => name.toLowerCase()))})
-         AND (deterministic = 0 OR origin != 'System')`,
+      const userDefined = await clickhouse.rows(
+        `SELECT name FROM system.functions WHERE origin != 'System' AND name IN (${listOf(functions)})`,
         Name,
       );
-      const unsettled = [...volatile.map(({ name }) => name), ...tableFunctions].filter(
-        (name) => !SELF_CONTAINED.test(name),
-      );
-      if (unsettled.length > 0 || identifiers.some((name) => BARE_CLOCKS.test(name))) return undefined;
+      const isSettled =
+        userDefined.length === 0 &&
+        tableFunctions.every((name) => SELF_CONTAINED.test(name)) &&
+        !functions.some((name) => VOLATILE.test(name)) &&
+        !identifiers.some((name) => BARE_CLOCKS.test(name));
+      if (!isSettled) return undefined;
 
       const tables = await clickhouse.rows(
         `SELECT concat(database, '.', table) AS name FROM (SELECT database, name AS table FROM system.tables)
-         WHERE name IN (${list(identifiers)}) OR (database = currentDatabase() AND table IN (${list(identifiers)})) ORDER BY name`,
+         WHERE name IN (${listOf(identifiers)}) OR (database = currentDatabase() AND table IN (${listOf(identifiers)})) ORDER BY name`,
         Name,
       );
       const digests: Record<string, string> = {};
