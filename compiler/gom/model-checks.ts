@@ -66,9 +66,20 @@ function checkInputModels({ inputModels, cat, emb }: ModelStage, diagnostics: Di
   }
 }
 
+/** A run that adds to `outDir` swaps whole top-level folders, and must not swap the model's. */
+function checkModelIsKept({ modelDir, graphsDir, assessModel, biasCorrect }: GomSpec, diagnostics: Diagnostics): void {
+  const topOf = ({ name }: Named): string => name.split('/')[0];
+  for (const written of [assessModel && graphsDir, biasCorrect?.biasDir]) {
+    if (!written || topOf(written) !== topOf(modelDir)) continue;
+    const message = `writing ${written.name} would replace ${topOf(written)}, which holds the model`;
+    diagnostics.error('output-is-input', message, written.source, `choose a folder outside ${topOf(written)}`);
+  }
+}
+
 export function checkModelStages(spec: GomSpec, diagnostics: Diagnostics): void {
   const { buildModel, biasCorrect, assessModel, targetType } = spec;
   if (buildModel) checkInputModels(buildModel, diagnostics);
+  else checkModelIsKept(spec, diagnostics);
   if (biasCorrect && targetType?.value === 'cts') {
     diagnostics.error('not-correctable', 'biasCorrect needs a categorical target', biasCorrect.source);
   }

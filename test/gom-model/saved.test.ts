@@ -117,6 +117,7 @@ test.each([
   ['modelS.nn', 'size:8', 'size:9', 3, 'lWeights1 has 88 values as 11 × 8, but modelS.nn needs 11 × 9'],
   ['modelP.nn', 'lBias4', 'lBias5', 1, 'lBias4 is missing, which modelS.nn needs'],
   ['fieldDefs.jsn', '"10": 4', '"10": 5', 3, 'aoDq has levels that are not numbered 0, 1, 2 and so on'],
+  ['inputModels/score/targets.spec', 'pPrepay{1}', '', 1, 'expected a feature such as late{3,4}'],
   ['inputModels/score/targets.spec', '1', '2', 1, 'there is no output column 2: the model has columns 0 to 1'],
 ])('%s with %s as %s is refused', (name, from, to, line, message) => {
   expect(faultOf(name, (text) => text.replace(from, to))).toMatchObject({ message, source: { line } });

@@ -32,12 +32,10 @@ export function readModel(folder: string, citedAt: SourceSpan, depth = 0): Model
     .filter((name) => statSync(join(folder, FILES.inputModels, name)).isDirectory())
     .map((name) => {
       const model = readModel(join(folder, FILES.inputModels, name), citedAt, depth + 1);
-      return asInputModel(
-        name,
-        model,
-        filledLines(read(FILES.inputModels, name, FILES.targets)).flatMap(parseColumnSums),
-        citedAt,
-      );
+      const listing = read(FILES.inputModels, name, FILES.targets);
+      const targets = filledLines(listing).flatMap(parseColumnSums);
+      if (targets.length === 0) throw badModel('expected a feature such as late{3,4}', listing.span(1));
+      return asInputModel(name, model, targets, citedAt);
     });
   return {
     ...structure,
