@@ -63,7 +63,9 @@ export async function sampleBins(
       const bins = range(shares.length - 1).map((bin) => ({
         from: shares[bin],
         to: shares[bin + 1],
-        rows: rows.filter((row) => fits[row] >= cuts[bin] && fits[row] < cuts[bin + 1]).slice(0, binRowsFor(drawn.length)),
+        rows: rows
+          .filter((row) => fits[row] >= cuts[bin] && fits[row] < cuts[bin + 1])
+          .slice(0, binRowsFor(drawn.length)),
       }));
       return [slice, bins.filter((bin) => bin.rows.length > 0).reverse()];
     }),

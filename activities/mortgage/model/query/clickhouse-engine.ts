@@ -73,7 +73,10 @@ export const clickhouseEngine: Engine = {
   toParquet: (access, { source }, sql, path) =>
     ClickHouse.with(access, async (clickhouse) => {
       // An older server would refuse a setting that it does not know.
-      const known = await clickhouse.rows(`SELECT name FROM system.settings WHERE name IN (${listOf(Object.keys(PARQUET_SETTINGS))})`, Name);
+      const known = await clickhouse.rows(
+        `SELECT name FROM system.settings WHERE name IN (${listOf(Object.keys(PARQUET_SETTINGS))})`,
+        Name,
+      );
       const settings = Object.fromEntries(known.map(({ name }) => [name, PARQUET_SETTINGS[name]]));
       await clickhouse.toParquet(sql, path, { source, settings });
     }),
