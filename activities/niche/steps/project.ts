@@ -1,0 +1,103 @@
+// Each tile of the map is a task that leaves its cells and its counts in the checkpoint folder.
+import { linkSync } from 'node:fs';
+import { join } from 'node:path';
+import { z } from 'zod';
+import type { ParamsOf } from '../../../compiler/kind.js';
+import { projectKind } from '../../../compiler/openmodeller/kinds.js';
+import { UserError } from '../../../specs/shared/diagnostics.js';
+import { isIntactPart } from '../../raster/parts.js';
+import { type MapLayout, MapPartWriter } from '../../raster/probability-map.js';
+import { copy, listFolder, readJson, writeJson } from '../../state/files.js';
+import { defineHandler, type StepContext } from '../../step.js';
+import { evaluatorOf } from '../evaluator.js';
+import { LayerStack } from '../layers.js';
+import { loadModel } from '../model.js';
+import { countsOf } from '../normalisation.js';
+import { Area, layoutOf, projectTile, tilesOf } from '../projection.js';
+import { pacedPause } from './pacing.js';
+import { LAYOUT_FILE, readModel, tileName } from './products.js';
+
+type Params = ParamsOf<typeof projectKind>;
+
+const TileRecord = Area.extend({ provenance: z.record(z.string(), z.string()).optional() });
+type TileRecord = z.infer<typeof TileRecord>;
+
+async function withLayers<Result>(
+  { environment, template, type }: Params,
+  context: StepContext,
+  work: (stack: LayerStack, layout: MapLayout) => Promise<Result>,
+): Promise<Result> {
+  using stack = await LayerStack.open(environment, context.checkpointFolder());
+  return await work(stack, await layoutOf(stack, template, type, context.checkpointFolder()));
+}
+
+/** Makes the tile unless an earlier attempt has left it intact. */
+async function ensureTile(params: Params, context: StepContext, stack: LayerStack, layout: MapLayout, index: number): Promise<TileRecord> {
+  const folder = context.checkpointFolder();
+  const path = join(folder, tileName(index));
+  const earlier = readJson(`${path}.json`, TileRecord);
+  if (earlier && isIntactPart(path)) return earlier;
+
+  const { layers } = params.environment;
+  const saved = readModel(context, params.model);
+  if (saved.layers.length > 0 && saved.layers.length !== layers.length) {
+    throw new UserError('layer-count', `the model has ${saved.layers.length} layers, but ${layers.length} are given to project it on`, layers[0].source);
+  }
+  const model = await loadModel(saved.algorithm, countsOf(saved.layers.length > 0 ? saved.layers : layers));
+  const tiles = tilesOf(layout.grid);
+  const done = listFolder(folder).filter((name) => name.endsWith('.json')).length;
+  context.progress({ message: `${done} of ${tiles.length} tiles`, done, total: tiles.length });
+
+  const pause = pacedPause(context);
+  await using evaluator = await evaluatorOf(model, layers.length, { ...context, pause });
+  using writer = new MapPartWriter(path, layout);
+  const area = await projectTile(stack, evaluator, layout, tiles[index], (values) => writer.write(values).then(() => pause()));
+  context.assertCurrent();
+  await writer.finish();
+  const record = { ...area, provenance: evaluator.provenance };
+  writeJson(`${path}.json`, record);
+  context.log.info(`projected tile ${index + 1} of ${tiles.length}`);
+  return record;
+}
+
+/** The checkpoint stays until the step has succeeded, and a link keeps it at no cost. */
+function linkOrCopy(from: string, to: string): void {
+  try {
+    linkSync(from, to);
+  } catch {
+    copy(from, to);
+  }
+}
+
+export const handler = defineHandler(projectKind, {
+  tasks: {
+    /** Opening the layers converts those that need it, once for all tiles. A single tile is left to the step itself. */
+    split: (params, context) =>
+      withLayers(params, context, async (_stack, { grid }) => {
+        const { length } = tilesOf(grid);
+        return length > 1 ? length : 0;
+      }),
+    part: (params, context, input) =>
+      withLayers(params, context, async (stack, layout) => {
+        const index = z.int().nonnegative().lt(tilesOf(layout.grid).length).parse(input);
+        await ensureTile(params, context, stack, layout, index);
+      }),
+  },
+
+  run: (params, context) =>
+    withLayers(params, context, async (stack, layout) => {
+      const records: TileRecord[] = [];
+      for (const index of tilesOf(layout.grid).keys()) {
+        records.push(await ensureTile(params, context, stack, layout, index));
+        linkOrCopy(join(context.checkpointFolder(), tileName(index)), join(context.productsFolder(), tileName(index)));
+        await context.pause();
+      }
+      const total = (count: keyof Area): number => records.reduce((sum, record) => sum + record[count], 0);
+      if (total('cells') === 0) {
+        const message = 'no cell inside the mask has a value in every layer';
+        throw new UserError('empty-map', message, context.step.source, 'check that they overlap, and their coordinate systems');
+      }
+      writeJson(join(context.productsFolder(), LAYOUT_FILE), layout);
+      return { result: { cells: total('cells'), presentCells: total('presentCells'), tiles: records.length, ...records[0].provenance } };
+    }),
+});
