@@ -39,7 +39,10 @@ export async function askForAlgorithm(
     const answers: Record<string, string> = { Algorithm: algorithm.id };
     for (const parameter of algorithm.parameters.filter(({ inert }) => !inert)) {
       const question = `${parameter.overview}\n  ${parameter.id}, ${describeValues(parameter)} [Enter: the request's, or ${parameter.default || 'none'}]`;
-      const value = await ask(question, (typed) => typed && checkValue(parameter, { id: parameter.id, value: typed }, new Diagnostics()));
+      const value = await ask(
+        question,
+        (typed) => typed && checkValue(parameter, { id: parameter.id, value: typed }, new Diagnostics()),
+      );
       if (value === undefined) return undefined;
       if (value !== '') answers[parameter.id] = value;
     }

@@ -61,7 +61,7 @@ export function coarseRoc(presences: number[], others: number[]): RocPoint[] {
 export function exactRoc(presences: number[], others: number[]): RocPoint[] {
   const [hits, misses] = [presences, others].map((values) => Float64Array.from(values).sort().reverse());
   const points: RocPoint[] = [[0, 0]];
-  for (let [hit, miss] = [0, 0]; hit < hits.length; ) {
+  for (let [hit, miss] = [0, 0]; hit < hits.length;) {
     const threshold = hits[hit];
     while (misses[miss] > threshold) miss++;
     points.push([miss / misses.length, hit / hits.length]);
@@ -78,7 +78,11 @@ export function areaUnder(curve: RocPoint[]): number {
 }
 
 /** For each layer, the model's value across the layer's range at `surroundings`, with the others at the presences' median. */
-export function responseCurves(model: Predictor, presences: Values[], surroundings: Values[]): [value: number, response: number][][] {
+export function responseCurves(
+  model: Predictor,
+  presences: Values[],
+  surroundings: Values[],
+): [value: number, response: number][][] {
   const median = Float64Array.from(columnsOf(presences), (column) => column.sort()[column.length >> 1]);
   const all = presences.concat(surroundings);
   const [lowest, highest] = [minimumOf(all), maximumOf(all)];

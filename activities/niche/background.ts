@@ -1,10 +1,15 @@
-// Random places with a value in every layer: uniform in longitude and latitude, with replacement.
+// Random places with a value in every layer: uniform in longitude and latitude.
 import type { Random } from '../../numerics/random.js';
 import type { Values } from './algorithm.js';
 import { type LayerStack, lookUp, type Places } from './layers.js';
 
 const LARGEST_ROUND = 500_000;
 const MOST_DRAWS = 20_000_000;
+/**
+ * Steps of 1/p and 1/p² of the region from a random start, with p the plastic number, cover it more evenly than
+ * independent draws do. So an AUC against random points, and a model fitted to them, vary far less with the seed.
+ */
+const PLASTIC_NUMBER = 1.324717957244746;
 
 /** The values at those of the places that have them all, in order. */
 async function valuesWherever(stack: LayerStack, { xs, ys }: Places, pause: () => Promise<void>): Promise<Values[]> {
@@ -18,12 +23,20 @@ async function valuesWherever(stack: LayerStack, { xs, ys }: Places, pause: () =
     for (let at = 0; at < column.length; at++) table[at * width + layer] = column[at];
     await pause();
   }
-  return Array.from(inside.xs, (_x, at) => table.subarray(at * width, (at + 1) * width)).filter((values) => values.every(Number.isFinite));
+  return Array.from(inside.xs, (_x, at) => table.subarray(at * width, (at + 1) * width)).filter((values) =>
+    values.every(Number.isFinite),
+  );
 }
 
 /** Asking for more points only adds to the end. Fewer come back where almost no cell has values. */
-export async function drawBackground(stack: LayerStack, count: number, random: Random, pause: () => Promise<void>): Promise<Values[]> {
+export async function drawBackground(
+  stack: LayerStack,
+  count: number,
+  random: Random,
+  pause: () => Promise<void>,
+): Promise<Values[]> {
   const [west, south, east, north] = await stack.region();
+  const [startX, startY] = [random.uniform(), random.uniform()];
   let found: Values[] = [];
   let drawn = 0;
   while (found.length < count && drawn < MOST_DRAWS && west < east && south < north) {
@@ -32,8 +45,8 @@ export async function drawBackground(stack: LayerStack, count: number, random: R
     const size = Math.min(LARGEST_ROUND, Math.ceil((count - found.length) * tries));
     const places = { xs: new Float64Array(size), ys: new Float64Array(size) };
     for (let at = 0; at < size; at++) {
-      places.xs[at] = random.uniform(west, east);
-      places.ys[at] = random.uniform(south, north);
+      places.xs[at] = west + (east - west) * ((startX + (drawn + at) / PLASTIC_NUMBER) % 1);
+      places.ys[at] = south + (north - south) * ((startY + (drawn + at) / PLASTIC_NUMBER ** 2) % 1);
     }
     found = found.concat(await valuesWherever(stack, places, pause));
     drawn += size;

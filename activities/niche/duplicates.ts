@@ -2,7 +2,10 @@
  * Drops items whose key came earlier, leaving the rest in openModeller's order: there, the last item of the list takes
  * the place of each duplicate. The order matters to VNG, to ANN and to which of two duplicates survives.
  */
-export function dropDuplicates<Item>(items: Item[], keyOf: (item: Item) => string | number): { kept: Item[]; dropped: Item[] } {
+export function dropDuplicates<Item>(
+  items: Item[],
+  keyOf: (item: Item) => string | number,
+): { kept: Item[]; dropped: Item[] } {
   const list = items.map((item) => ({ item, key: keyOf(item) }));
   const positions = new Map(list.map(({ key }) => [key, new Set<number>()]));
   list.forEach(({ key }, at) => positions.get(key)!.add(at));

@@ -51,9 +51,15 @@ function scatter(values: Float64Array, cells: Int32Array, into: Float64Array): v
 }
 
 async function denseEvaluator(dense: DenseForm, layers: number, access: EvaluatorAccess): Promise<Evaluator> {
-  const [{ OnnxGraph }, { OnnxSession }] = await Promise.all([import('../onnx/graph.js'), import('../onnx/session.js')]);
+  const [{ OnnxGraph }, { OnnxSession }] = await Promise.all([
+    import('../onnx/graph.js'),
+    import('../onnx/session.js'),
+  ]);
   const graph = new OnnxGraph('niche');
-  graph.output('suitability', dense.build(graph, graph.input('values', 'float64', [layers, 'places'])), 'float64', [1, 'places']);
+  graph.output('suitability', dense.build(graph, graph.input('values', 'float64', [layers, 'places'])), 'float64', [
+    1,
+    'places',
+  ]);
   const session = await OnnxSession.open(access, graph.encode());
   const batchSize = Math.max(64, Math.floor(BATCH_BYTES[session.device] / Math.max(dense.bytesPerPlace, 8 * layers)));
   const buffer = new Float64Array(layers * batchSize);
@@ -64,7 +70,9 @@ async function denseEvaluator(dense: DenseForm, layers: number, access: Evaluato
         const batch = cells.subarray(start, start + batchSize);
         const data = buffer.subarray(0, layers * batch.length);
         columns.forEach((column, layer) => gather(column, batch, data.subarray(layer * batch.length)));
-        const { suitability } = await session.run<{ suitability: Float64Array }>({ values: { data, dims: [layers, batch.length] } });
+        const { suitability } = await session.run<{ suitability: Float64Array }>({
+          values: { data, dims: [layers, batch.length] },
+        });
         scatter(suitability, batch, into);
         await access.pause();
       }

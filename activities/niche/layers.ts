@@ -12,7 +12,12 @@ export interface Places {
   ys: Float64Array;
 }
 
-export async function convertPlaces({ xs, ys }: Places, from: string, to: string, citedAt?: NamedFile['source']): Promise<Places> {
+export async function convertPlaces(
+  { xs, ys }: Places,
+  from: string,
+  to: string,
+  citedAt?: NamedFile['source'],
+): Promise<Places> {
   const converted = { xs: xs.slice(), ys: ys.slice() };
   (await transformOf(from, to, citedAt))?.(converted.xs, converted.ys);
   return converted;
@@ -74,7 +79,8 @@ export class LayerStack implements Disposable {
   /** The longitudes and latitudes that all the rasters share. */
   async region(): Promise<Bounds> {
     const boxes: Bounds[] = [];
-    for (const raster of this.rasters) boxes.push(transformBounds(boundsOf(raster.grid), await transformOf(await raster.crs(), WGS84)));
+    for (const raster of this.rasters)
+      boxes.push(transformBounds(boundsOf(raster.grid), await transformOf(await raster.crs(), WGS84)));
     const sides = (side: number): number[] => boxes.map((box) => box[side]);
     return [Math.max(...sides(0)), Math.max(...sides(1)), Math.min(...sides(2)), Math.min(...sides(3))];
   }

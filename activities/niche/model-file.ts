@@ -19,7 +19,9 @@ export interface ModelFile {
 
 function pointsElement(name: string, Label: string, { crs, points }: Points): XmlElement | undefined {
   const listed = points.map(({ id, x, y, values }) => element('Point', { Id: id, X: x, Y: y, Sample: values }));
-  return points.length > 0 ? element(name, { Label, Count: points.length }, [element('CoordinateSystem', {}, crs), ...listed]) : undefined;
+  return points.length > 0
+    ? element(name, { Label, Count: points.length }, [element('CoordinateSystem', {}, crs), ...listed])
+    : undefined;
 }
 
 /** openModeller swaps the two kinds of false prediction; here they are what their names say. */
@@ -47,7 +49,12 @@ export function modelXml({ layers, mask, algorithm, points, confusionMatrix, roc
     algorithm,
     element('Statistics', {}, [
       confusionMatrix && confusionElement(confusionMatrix),
-      roc && element('RocCurve', { Auc: areaUnder(roc.curve), NumBackgroundPoints: roc.randomPoints, Points: roc.curve.flat() }),
+      roc &&
+        element('RocCurve', {
+          Auc: areaUnder(roc.curve),
+          NumBackgroundPoints: roc.randomPoints,
+          Points: roc.curve.flat(),
+        }),
     ]),
   ]);
   return `${root.toString()}\n`;

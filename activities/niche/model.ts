@@ -51,7 +51,9 @@ export async function loadModel(xml: XmlElement, counts: LayerCounts): Promise<P
   const metadata = algorithmNamed(xml.string('Id'), xml.span);
   const parameters = Object.fromEntries([
     ...metadata.parameters.map((each) => [each.id, each.default] as const),
-    ...(xml.find('Parameters')?.all('Parameter') ?? []).map((each) => [each.string('Id'), each.string('Value')] as const),
+    ...(xml.find('Parameters')?.all('Parameter') ?? []).map(
+      (each) => [each.string('Id'), each.string('Value')] as const,
+    ),
   ]);
   const member = (nested: XmlElement): Promise<Predictor> => loadModel(nested, counts);
   const algorithm = await implementationOf(metadata.id);

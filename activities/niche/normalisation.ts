@@ -12,9 +12,18 @@ export class Normalisation {
 
   /** Maps the range of each whole layer to `low`..`high`. */
   static toRange({ layers, layerRanges }: Training, low: number, high: number): Normalisation {
-    const scales = layerRanges.map(([min, max], at) => (layers[at].categorical || min === max ? 1 : (high - low) / (max - min)));
+    const scales = layerRanges.map(([min, max], at) =>
+      layers[at].categorical || min === max ? 1 : (high - low) / (max - min),
+    );
     const offsets = layerRanges.map(([min], at) => (layers[at].categorical ? 0 : low - scales[at] * min));
-    const attributes = { Class: 'ScaleNormalizer', UseLayerAsRef: 1, Min: low, Max: high, Offsets: offsets, Scales: scales };
+    const attributes = {
+      Class: 'ScaleNormalizer',
+      UseLayerAsRef: 1,
+      Min: low,
+      Max: high,
+      Offsets: offsets,
+      Scales: scales,
+    };
     return Normalisation.read(element('Normalization', attributes), countsOf(layers));
   }
 
@@ -22,7 +31,10 @@ export class Normalisation {
   static standardising({ layers }: Training, points: Values[]): Normalisation {
     const Mean = meanOf(points).map((mean, at) => (layers[at].categorical ? 0 : mean));
     const StdDev = deviationOf(points).map((deviation, at) => (layers[at].categorical ? 1 : deviation || 1));
-    return Normalisation.read(element('Normalization', { Class: 'MeanVarianceNormalizer', Mean, StdDev }), countsOf(layers));
+    return Normalisation.read(
+      element('Normalization', { Class: 'MeanVarianceNormalizer', Mean, StdDev }),
+      countsOf(layers),
+    );
   }
 
   /** Empty lists change nothing: openModeller writes them where it skipped the normalising. */
@@ -35,7 +47,11 @@ export class Normalisation {
     if (kind === 'ScaleNormalizer') return new Normalisation(list('Scales', 1), list('Offsets', 0), xml);
     if (kind !== 'MeanVarianceNormalizer') throw xml.fault(`is of the unknown class ${kind}`);
     const scales = list('StdDev', 1).map((deviation) => 1 / (deviation || 1));
-    return new Normalisation(scales, list('Mean', 0).map((mean, at) => -mean * scales[at]), xml);
+    return new Normalisation(
+      scales,
+      list('Mean', 0).map((mean, at) => -mean * scales[at]),
+      xml,
+    );
   }
 
   apply(values: Values, into: Values = new Float64Array(values.length)): Values {

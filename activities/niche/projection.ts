@@ -22,13 +22,22 @@ const LEAST_TILE_CELLS = 2 ** 20;
 const MOST_TILES = 4_096;
 
 /** The extent is the mask's; the cell size and the coordinate system are the template's. */
-export async function layoutOf({ mask }: LayerStack, template: NamedFile | undefined, type: MapType, cacheFolder?: string): Promise<MapLayout> {
+export async function layoutOf(
+  { mask }: LayerStack,
+  template: NamedFile | undefined,
+  type: MapType,
+  cacheFolder?: string,
+): Promise<MapLayout> {
   if (!template || template.path === mask.path) return { type, grid: mask.grid, crs: await mask.crs() };
   using raster = await openRaster(template.path, { citedAt: template.source, cacheFolder });
   const crs = await raster.crs();
   const bounds = transformBounds(boundsOf(mask.grid), await transformOf(await mask.crs(), crs, template.source));
   if (!bounds.every(Number.isFinite)) {
-    throw new UserError('bad-crs', `the mask has no place in the coordinate system of ${template.name}`, template.source);
+    throw new UserError(
+      'bad-crs',
+      `the mask has no place in the coordinate system of ${template.name}`,
+      template.source,
+    );
   }
   const grid = gridOver(bounds, raster.grid.cellWidth, raster.grid.cellHeight);
   enforceLimit('rasterCells', grid.columns * grid.rows, 'cells in the map', template.source);
@@ -58,7 +67,8 @@ function countPresent(values: Float64Array, cells: Int32Array): number {
   for (let at = 0; at < cells.length; at++) {
     const value = values[cells[at]];
     if (value >= THRESHOLD) count++;
-    if (!(value >= 0 && value <= 1)) throw new UserError('bad-model', `the model gives ${value}, which is not from 0 to 1`);
+    if (!(value >= 0 && value <= 1))
+      throw new UserError('bad-model', `the model gives ${value}, which is not from 0 to 1`);
   }
   return count;
 }

@@ -18,7 +18,11 @@ export const DROP_REASONS = {
 } as const;
 export type DropReason = keyof typeof DROP_REASONS;
 
-export const SampledPoint = Occurrence.extend({ longitude: z.number(), latitude: z.number(), values: z.array(z.number()) });
+export const SampledPoint = Occurrence.extend({
+  longitude: z.number(),
+  latitude: z.number(),
+  values: z.array(z.number()),
+});
 export type SampledPoint = z.infer<typeof SampledPoint>;
 
 export interface Dropped {
@@ -46,7 +50,8 @@ function placesOf({ crs, points }: PointSet, file: NamedFile): Promise<Places> {
 async function judge(set: PointSet, stack: LayerStack, file: NamedFile): Promise<Verdict[]> {
   const places = await placesOf(set, file);
   const readings: { values: Float64Array; cells: Float64Array }[] = [];
-  for (const raster of [stack.mask, ...stack.layers]) readings.push({ values: await lookUp(raster, places), cells: await cellsOf(raster, places) });
+  for (const raster of [stack.mask, ...stack.layers])
+    readings.push({ values: await lookUp(raster, places), cells: await cellsOf(raster, places) });
   const [mask, ...layers] = readings;
   const nameOf = (layer: number): string | undefined => stack.environment.layers[layer]?.name;
   return set.points.map((point, at): Verdict => {
@@ -76,7 +81,12 @@ async function trust(set: PointSet, stack: LayerStack | undefined, file: NamedFi
   });
 }
 
-async function sampleSet(set: PointSet, stack: LayerStack | undefined, filters: Filters, file: NamedFile): Promise<SampledSet> {
+async function sampleSet(
+  set: PointSet,
+  stack: LayerStack | undefined,
+  filters: Filters,
+  file: NamedFile,
+): Promise<SampledSet> {
   const verdicts = stack && !set.points[0]?.values ? await judge(set, stack, file) : await trust(set, stack, file);
   let kept = verdicts.filter((verdict) => 'cell' in verdict);
   const dropped = verdicts.filter((verdict) => 'reason' in verdict);
@@ -92,8 +102,14 @@ async function sampleSet(set: PointSet, stack: LayerStack | undefined, filters: 
 
 /** The dropped points that would have had values with x and y the other way round. */
 async function swappedIn({ crs, dropped }: SampledSet, stack: LayerStack, file: NamedFile): Promise<Occurrence[]> {
-  const lost = dropped.filter(({ reason }) => reason !== 'sameCell' && reason !== 'sameEnvironment').map(({ point }) => point);
-  const verdicts = await judge({ crs, points: lost.map((point) => ({ ...point, x: point.y, y: point.x })) }, stack, file);
+  const lost = dropped
+    .filter(({ reason }) => reason !== 'sameCell' && reason !== 'sameEnvironment')
+    .map(({ point }) => point);
+  const verdicts = await judge(
+    { crs, points: lost.map((point) => ({ ...point, x: point.y, y: point.x })) },
+    stack,
+    file,
+  );
   return lost.filter((_point, at) => 'cell' in verdicts[at]);
 }
 
@@ -109,12 +125,18 @@ function describeDrops(set: SampledSet): string {
   return counts.flatMap(([reason, count]) => (count > 0 ? [`${count} ${DROP_REASONS[reason]}`] : [])).join(', ');
 }
 
-async function refuseEmpty(presences: SampledSet, swapped: number, stack: LayerStack | undefined, file: NamedFile): Promise<never> {
+async function refuseEmpty(
+  presences: SampledSet,
+  swapped: number,
+  stack: LayerStack | undefined,
+  file: NamedFile,
+): Promise<never> {
   const [{ point }] = presences.dropped;
   const [west, south, east, north] = ((await stack?.region()) ?? []).map((side) => Number(side.toFixed(2)));
   let suggestion = `the first is at ${point.x}, ${point.y}; the layers share longitudes ${west} to ${east} and latitudes ${south} to ${north}`;
   if (swapped > 0) suggestion = `longitude and latitude look swapped: ${swapped} would be kept the other way round`;
-  else if (isWgs84(presences.crs) && Math.abs(point.x) > 360) suggestion = 'these are not degrees: give their WKT Coord System';
+  else if (isWgs84(presences.crs) && Math.abs(point.x) > 360)
+    suggestion = 'these are not degrees: give their WKT Coord System';
   else if (!(west < east && south < north)) suggestion = 'the layers and the mask have no area in common';
   throw new UserError('no-presences', `no presence is left: ${describeDrops(presences)}`, file.source, suggestion);
 }
@@ -128,18 +150,30 @@ export async function sampleOccurrences(
 ): Promise<{ presences: SampledSet; absences: SampledSet }> {
   const presences = await sampleSet(occurrences.presences, stack, filters, file);
   const absences = await sampleSet(occurrences.absences, stack, filters, file);
-  const swapped = stack ? [...(await swappedIn(presences, stack, file)), ...(await swappedIn(absences, stack, file))] : [];
+  const swapped = stack
+    ? [...(await swappedIn(presences, stack, file)), ...(await swappedIn(absences, stack, file))]
+    : [];
   if (presences.points.length === 0) await refuseEmpty(presences, swapped.length, stack, file);
   if (stack?.zeroMasks) {
-    remarks.notice('mask-without-nodata', 'the mask declares no nodata, so its zeros are outside', stack.environment.mask?.source);
+    remarks.notice(
+      'mask-without-nodata',
+      'the mask declares no nodata, so its zeros are outside',
+      stack.environment.mask?.source,
+    );
   }
-  for (const [noun, set] of [['presence', presences], ['absence', absences]] as const) {
+  for (const [noun, set] of [
+    ['presence', presences],
+    ['absence', absences],
+  ] as const) {
     if (set.dropped.length === 0) continue;
     const whole = countOf(set.points.length + set.dropped.length, noun);
     remarks.notice('points-dropped', `dropped ${set.dropped.length} of ${whole}: ${describeDrops(set)}`, file.source);
   }
   if (swapped.length > 0) {
-    const ids = swapped.slice(0, 5).map(({ id }) => id).join(', ');
+    const ids = swapped
+      .slice(0, 5)
+      .map(({ id }) => id)
+      .join(', ');
     const message = `longitude and latitude may be swapped in ${countOf(swapped.length, 'dropped point')}, which would be kept the other way round: ${ids}${swapped.length > 5 ? ' and more' : ''}`;
     remarks.warn('swapped-coordinates', message, file.source);
   }

@@ -24,7 +24,11 @@ export const logistic = (value: number): number => 1 / (1 + Math.exp(-value));
 
 export const clamp = (value: number, low: number, high: number): number => Math.min(high, Math.max(low, value));
 
-function byLayer(points: Values[], start: number, fold: (total: number, value: number, layer: number) => number): Values {
+function byLayer(
+  points: Values[],
+  start: number,
+  fold: (total: number, value: number, layer: number) => number,
+): Values {
   const totals = new Float64Array(points[0].length).fill(start);
   for (const point of points) {
     for (let layer = 0; layer < totals.length; layer++) totals[layer] = fold(totals[layer], point[layer], layer);

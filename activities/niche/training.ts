@@ -10,7 +10,8 @@ export function cannotFit({ choice }: Training, reason: string, suggestion?: str
 /** Where valid cells are so rare that too few were found, those are used again. */
 export function randomPoints(training: Training, count: number): Values[] {
   const { background } = training;
-  if (background.length === 0) throw cannotFit(training, 'no random point has a value in every layer', 'use a tighter mask');
+  if (background.length === 0)
+    throw cannotFit(training, 'no random point has a value in every layer', 'use a tighter mask');
   return Array.from({ length: count }, (_, index) => background[index % background.length]);
 }
 

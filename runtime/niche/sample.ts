@@ -22,16 +22,27 @@ export interface SampledRequest {
 }
 
 /** The points of an openModeller request with their layer values. It runs in this process, and needs no algorithm. */
-export async function sampleRequest(path: string, options: Pick<CompileOptions, 'set' | 'mapPath' | 'cwd'> = {}): Promise<SampledRequest> {
+export async function sampleRequest(
+  path: string,
+  options: Pick<CompileOptions, 'set' | 'mapPath' | 'cwd'> = {},
+): Promise<SampledRequest> {
   const { set, mapPath, cwd = '.' } = CompileOptions.parse(options);
   const source = SourceFile.read(new PathResolver(resolve(cwd), resolve(cwd)).input(path));
-  const paths = new PathResolver(dirname(source.path), resolve(cwd), Object.entries(mapPath).map(([from, to]) => ({ from, to })));
+  const paths = new PathResolver(
+    dirname(source.path),
+    resolve(cwd),
+    Object.entries(mapPath).map(([from, to]) => ({ from, to })),
+  );
   const diagnostics = new Diagnostics();
   const sampling = new RequestReader(source, set, paths, diagnostics).sampling();
   if (!sampling || diagnostics.hasErrors) throw new UserError(diagnostics.all);
 
   const scratch = mkdtempSync(join(tmpdir(), 'headrace-sample-'));
-  const access = { warn: diagnostics.warning.bind(diagnostics), notice: diagnostics.notice.bind(diagnostics), scratchFolder: () => scratch };
+  const access = {
+    warn: diagnostics.warning.bind(diagnostics),
+    notice: diagnostics.notice.bind(diagnostics),
+    scratchFolder: () => scratch,
+  };
   const { file } = sampling.occurrences;
   try {
     const occurrences = await readOccurrences(sampling.occurrences, access);

@@ -7,7 +7,12 @@ import { absencesOrRandom, cannotFit } from '../training.js';
 
 const MOST_UNITS = 10_000;
 
-const Checkpoint = z.object({ epoch: z.number(), error: z.number(), weights: z.array(z.number()), moves: z.array(z.number()) });
+const Checkpoint = z.object({
+  epoch: z.number(),
+  error: z.number(),
+  weights: z.array(z.number()),
+  moves: z.array(z.number()),
+});
 
 /** All weights lie in one array, in the order of the XML: into the hidden units layer by layer, out of them, then the biases. */
 class Network {
@@ -90,7 +95,11 @@ export const algorithm: Algorithm = {
       }
       [epoch, error] = [epoch + 1, Math.sqrt(squares / points.length)];
       host.checkpoint(name, () => ({ epoch, error, weights: [...weights], moves: [...moves] }));
-      await host.pause(() => ({ message: `epoch ${epoch} of ${Epoch}, error ${error.toFixed(4)}`, done: epoch, total: Epoch }));
+      await host.pause(() => ({
+        message: `epoch ${epoch} of ${Epoch}, error ${error.toFixed(4)}`,
+        done: epoch,
+        total: Epoch,
+      }));
     }
     if (Choice && error >= MinimunError) {
       host.warn('not-converged', `after ${Epoch} epochs the error is ${error.toFixed(4)}, still above MinimunError`);

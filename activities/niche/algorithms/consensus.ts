@@ -39,7 +39,9 @@ export const algorithm: Algorithm = {
         }
         return votes < agreement ? 0 : weight / whole;
       },
-      facts: Object.fromEntries(listed.map((each, at) => [`Member ${at + 1}, ${each.string('Id')}, votes from`, thresholds[at]])),
+      facts: Object.fromEntries(
+        listed.map((each, at) => [`Member ${at + 1}, ${each.string('Id')}, votes from`, thresholds[at]]),
+      ),
     };
   },
 };

@@ -21,7 +21,11 @@ const SAME_PLACE = 1e-22;
 const TIE = 1 + 1e-12;
 
 /** Marginality first, then the factors of specialisation. The axes are columns of length 1. */
-function factorsOf(training: Training, presences: Values[], background: Values[]): { eigenvalues: number[]; eigenvectors: Matrix; axes: Matrix } {
+function factorsOf(
+  training: Training,
+  presences: Values[],
+  background: Values[],
+): { eigenvalues: number[]; eigenvectors: Matrix; axes: Matrix } {
   const layers = training.layers.length;
   const root = inverseRootOf(covarianceOf(presences));
   if (!root) throw singularCovariance(training);
@@ -39,11 +43,16 @@ function factorsOf(training: Training, presences: Values[], background: Values[]
   return { eigenvalues: [ratio.trace() - specialisation.trace(), ...values.slice(0, -1)], eigenvectors: vectors, axes };
 }
 
-function factorsToKeep(shares: number[], { DiscardMethod, RetainComponents, RetainVariation }: Record<string, number>): number {
+function factorsToKeep(
+  shares: number[],
+  { DiscardMethod, RetainComponents, RetainVariation }: Record<string, number>,
+): number {
   const count = shares.length;
   if (DiscardMethod === 0) return Math.min(count, RetainComponents);
-  if (DiscardMethod === 1) return shares.findIndex((_, at) => sum(shares.slice(0, at + 1)) >= RetainVariation) + 1 || count;
-  const brokenStick = (rank: number): number => sum(shares.map((_, piece) => (piece >= rank ? 1 / piece : 0))) / (count - 1);
+  if (DiscardMethod === 1)
+    return shares.findIndex((_, at) => sum(shares.slice(0, at + 1)) >= RetainVariation) + 1 || count;
+  const brokenStick = (rank: number): number =>
+    sum(shares.map((_, piece) => (piece >= rank ? 1 / piece : 0))) / (count - 1);
   const first = shares.findIndex((share, rank) => rank >= 1 && share / (1 - shares[0]) <= brokenStick(rank));
   return first > 1 ? first : count;
 }
@@ -77,7 +86,10 @@ export const algorithm: Algorithm = {
     );
     const { eigenvalues, eigenvectors, axes } = factorsOf(training, presences, background);
     const sizes = eigenvalues.map(Math.abs);
-    const kept = factorsToKeep(sizes.map((size) => size / sum(sizes)), parameters);
+    const kept = factorsToKeep(
+      sizes.map((size) => size / sum(sizes)),
+      parameters,
+    );
     const weights = Float64Array.from(sizes, (size, at) => (at < kept ? size / sum(sizes.slice(0, kept)) : 0));
     const scores = flatten(new Matrix(presences).mmul(axes).to2DArray());
     const means: number[] = [];
@@ -106,7 +118,10 @@ export const algorithm: Algorithm = {
 
   load({ model, layers }) {
     const xml = model.child('Enfa');
-    const [mean, deviation] = [xml.numbers('AvgBackgroundVector', layers), xml.numbers('StddevBackgroundVector', layers)];
+    const [mean, deviation] = [
+      xml.numbers('AvgBackgroundVector', layers),
+      xml.numbers('StddevBackgroundVector', layers),
+    ];
     const kept = xml.integer('RetainedComponents', 1, layers);
     const weights = xml.numbers('FactorWeights', layers).subarray(0, kept);
     const axes = columnsOf(rowsOf(xml.numbers('ScoreMatrix', layers * layers), layers)).slice(0, kept);
@@ -123,7 +138,11 @@ export const algorithm: Algorithm = {
         while (further < means.length && means[means.length - 1 - further] > own) further++;
         return further / means.length;
       },
-      facts: { Marginality: xml.number('Marginality'), Specialisation: xml.number('Specialisation'), 'Factors kept': kept },
+      facts: {
+        Marginality: xml.number('Marginality'),
+        Specialisation: xml.number('Specialisation'),
+        'Factors kept': kept,
+      },
       byLayer: Object.fromEntries(axes.map((axis, at) => [at === 0 ? 'Marginality' : `Specialisation ${at}`, axis])),
     };
   },

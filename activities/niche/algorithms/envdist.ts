@@ -128,8 +128,13 @@ export const algorithm: Algorithm = {
       return into;
     };
     const whitened = new Float64Array(layers);
-    const distanceOf = distanceFrom(references.map((each) => whiten(each, each.slice())), count, metric);
-    if (Number(parameters.MaxDistance) < 1) return { predict: (values) => falling(distanceOf(whiten(values, whitened))), facts };
+    const distanceOf = distanceFrom(
+      references.map((each) => whiten(each, each.slice())),
+      count,
+      metric,
+    );
+    if (Number(parameters.MaxDistance) < 1)
+      return { predict: (values) => falling(distanceOf(whiten(values, whitened))), facts };
     // openModeller takes one degree of freedom fewer than there are layers.
     const degrees = Math.max(1, layers - 1);
     return { predict: (values) => chiSquareTail(distanceOf(whiten(values, whitened)) ** 2, degrees) };

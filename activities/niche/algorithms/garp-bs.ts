@@ -8,7 +8,7 @@ import { Normalisation } from '../normalisation.js';
 import { sum } from '../statistics.js';
 import { absencesOrRandom, cannotFit } from '../training.js';
 import { evolveRules, RuleSet, ruleSetElement } from './garp/evolution.js';
-import { predictionOf } from './garp/rule.js';
+import { predictorOf } from './garp/rule.js';
 
 /** The errors are percentages. */
 const Run = RuleSet.extend({ omission: z.number(), commission: z.number() });
@@ -21,15 +21,29 @@ function split(points: Values[], percent: number, random: Random): { train: Valu
   return { train, test: shuffled.length > 0 ? shuffled : train };
 }
 
-async function makeRuns(training: Training, normalisation: Normalisation, parameters: Record<string, number>): Promise<Run[]> {
-  const { TrainingProportion, TotalRuns, HardOmissionThreshold, ModelsUnderOmissionThreshold, CommissionSampleSize } = parameters;
+async function makeRuns(
+  training: Training,
+  normalisation: Normalisation,
+  parameters: Record<string, number>,
+): Promise<Run[]> {
+  const { TrainingProportion, TotalRuns, HardOmissionThreshold, ModelsUnderOmissionThreshold, CommissionSampleSize } =
+    parameters;
   const { host, name, seed } = training;
   const presences = normalisation.applyToAll(training.presences);
-  const absences = normalisation.applyToAll(absencesOrRandom(training, Math.max(CommissionSampleSize, parameters.Resamples)));
+  const absences = normalisation.applyToAll(
+    absencesOrRandom(training, Math.max(CommissionSampleSize, parameters.Resamples)),
+  );
   const runs = host.restore(name, z.array(Run)) ?? [];
   const passing = (): Run[] => runs.filter(({ omission }) => omission <= HardOmissionThreshold);
-  while (runs.length < TotalRuns && (HardOmissionThreshold === 100 || passing().length < ModelsUnderOmissionThreshold)) {
-    await host.pause(() => ({ message: `run ${runs.length + 1} of ${TotalRuns}`, done: runs.length, total: TotalRuns }));
+  while (
+    runs.length < TotalRuns &&
+    (HardOmissionThreshold === 100 || passing().length < ModelsUnderOmissionThreshold)
+  ) {
+    await host.pause(() => ({
+      message: `run ${runs.length + 1} of ${TotalRuns}`,
+      done: runs.length,
+      total: TotalRuns,
+    }));
     const random = Random.seeded(seed, name, runs.length);
     const present = split(presences, TrainingProportion, random);
     const absent =
@@ -37,7 +51,8 @@ async function makeRuns(training: Training, normalisation: Normalisation, parame
         ? split(absences, TrainingProportion, random)
         : { train: absences, test: absences.slice(0, CommissionSampleSize) };
     const ruleSet = await evolveRules({ presences: present.train, absences: absent.train }, parameters, random, host);
-    const percentPresent = (points: Values[]): number => (100 * sum(points.map((point) => predictionOf(ruleSet.rules, point)))) / points.length;
+    const percentPresent = (points: Values[]): number =>
+      (100 * sum(points.map(predictorOf(ruleSet.rules)))) / points.length;
     runs.push({ ...ruleSet, omission: 100 - percentPresent(present.test), commission: percentPresent(absent.test) });
     host.checkpoint(name, () => runs);
   }
@@ -58,11 +73,13 @@ export const algorithm: Algorithm = {
     const count = Math.max(1, Math.round((good.length * parameters.CommissionThreshold) / 100));
     const first = Math.floor((good.length - count) / 2);
     const own = algorithmNamed('GARP').parameters.map(({ id }) => [id, training.choice.parameters[id]] as const);
-    const listed = good.slice(first, first + count).map((run, Id) =>
-      element('Run', { Id, OmissionError: run.omission, CommissionError: run.commission }, [
-        algorithmElement({ id: 'GARP', parameters: Object.fromEntries(own) }, { model: ruleSetElement(run) }),
-      ]),
-    );
+    const listed = good
+      .slice(first, first + count)
+      .map((run, Id) =>
+        element('Run', { Id, OmissionError: run.omission, CommissionError: run.commission }, [
+          algorithmElement({ id: 'GARP', parameters: Object.fromEntries(own) }, { model: ruleSetElement(run) }),
+        ]),
+      );
     return { model: element('BestSubsets', { Count: count }, listed), normalisation };
   },
 

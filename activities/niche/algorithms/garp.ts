@@ -2,7 +2,7 @@ import type { Algorithm } from '../algorithm.js';
 import { Normalisation } from '../normalisation.js';
 import { absencesOrRandom } from '../training.js';
 import { evolveRules, ruleSetElement } from './garp/evolution.js';
-import { predictionOf, readRule } from './garp/rule.js';
+import { predictorOf, readRule } from './garp/rule.js';
 
 export const algorithm: Algorithm = {
   fewestPresences: 1,
@@ -19,6 +19,6 @@ export const algorithm: Algorithm = {
   load({ model, layers }) {
     const listed = model.child('Garp').child('FittestRules').all('Rule');
     const rules = listed.map((rule) => readRule(rule, layers));
-    return { predict: (values) => predictionOf(rules, values), facts: { Rules: rules.length } };
+    return { predict: predictorOf(rules), facts: { Rules: rules.length } };
   },
 };

@@ -4,7 +4,17 @@ import { logistic, sum } from '../statistics.js';
 import { chosenBackground } from '../training.js';
 import { familiesOf } from './maxent/candidates.js';
 import { Descent } from './maxent/descent.js';
-import { buildScores, featureElement, HINGE, LINEAR, PRODUCT, QUADRATIC, readFeature, THRESHOLD, valueOf } from './maxent/feature.js';
+import {
+  buildScores,
+  featureElement,
+  HINGE,
+  LINEAR,
+  PRODUCT,
+  QUADRATIC,
+  readFeature,
+  THRESHOLD,
+  valueOf,
+} from './maxent/feature.js';
 
 const [RAW, LOGISTIC] = [1, 2];
 
@@ -24,13 +34,18 @@ export const algorithm: Algorithm = {
 
   async fit(training, parameters) {
     const { presences } = training;
-    const background = chosenBackground(training, parameters).concat(parameters.IncludePresencePointsInBackground ? presences : []);
+    const background = chosenBackground(training, parameters).concat(
+      parameters.IncludePresencePointsInBackground ? presences : [],
+    );
     const families = familiesOf(featureTypes(parameters, presences.length), presences, background);
     const descent = new Descent(families, background);
     await descent.run(parameters.NumberOfIterations, parameters.TerminateTolerance, training.host);
 
     const linear = families[0].candidates.filter(({ type }) => type === LINEAR);
-    const features = [...linear, ...[...descent.used.keys()].filter(({ type, weight }) => type !== LINEAR && weight !== 0)];
+    const features = [
+      ...linear,
+      ...[...descent.used.keys()].filter(({ type, weight }) => type !== LINEAR && weight !== 0),
+    ];
     const LN = descent.scores.reduce((a, b) => Math.max(a, b));
     const attributes = {
       Z: sum(descent.scores.map((score) => Math.exp(score - LN))),
@@ -47,7 +62,9 @@ export const algorithm: Algorithm = {
     xml.child('Features').child('Feature');
     const listed = xml.child('Features').all('Feature');
     // The first stays, so that even a model without a weight has a graph.
-    const features = listed.map((each) => readFeature(each, layers)).filter(({ weight }, at) => weight !== 0 || at === 0);
+    const features = listed
+      .map((each) => readFeature(each, layers))
+      .filter(({ weight }, at) => weight !== 0 || at === 0);
     const isRaw = xml.integer('OutputFormat', RAW, LOGISTIC) === RAW;
     const offset = (isRaw ? 0 : xml.number('Entropy')) - xml.number('LN') - Math.log(xml.number('Z'));
     return {
@@ -65,7 +82,10 @@ export const algorithm: Algorithm = {
           return graph.op('Min', [graph.op('Exp', [scores]), graph.scalar(1, 'float64')]);
         },
       },
-      facts: { 'Features in use': features.filter(({ weight }) => weight !== 0).length, Entropy: xml.number('Entropy') },
+      facts: {
+        'Features in use': features.filter(({ weight }) => weight !== 0).length,
+        Entropy: xml.number('Entropy'),
+      },
     };
   },
 };

@@ -90,7 +90,12 @@ function readTree(xml: XmlElement, layers: number): Node[] {
     if (node.integer('Status', LEAF, SPLIT) === LEAF) return { layer: -1, value: node.number('V'), left: 0, right: 0 };
     const [left, right] = ['L', 'R'].map((side) => node.integer(side, index + 1, length - 1));
     // openModeller also splits on a column past the last, which holds a copy of the last.
-    return { layer: Math.min(layers - 1, node.integer('A', 0, layers)), value: Math.fround(node.number('S')), left, right };
+    return {
+      layer: Math.min(layers - 1, node.integer('A', 0, layers)),
+      value: Math.fround(node.number('S')),
+      left,
+      right,
+    };
   });
 }
 

@@ -9,7 +9,10 @@ import { calibrate } from './svm/probability.js';
 import { C_SVC, NU_SVC, ONE_CLASS, trainMachine } from './svm/solver.js';
 
 /** openModeller feeds absences first, which makes them the positive side of a machine with two classes. */
-function examplesOf(training: Training, parameters: Record<string, number>): { points: Values[]; signs: number[]; normalisation?: Normalisation } {
+function examplesOf(
+  training: Training,
+  parameters: Record<string, number>,
+): { points: Values[]; signs: number[]; normalisation?: Normalisation } {
   const { presences, absences, host } = training;
   if (parameters.SvmType === ONE_CLASS) {
     const normalisation = Normalisation.standardising(training, [...presences, ...absences]);
@@ -24,7 +27,8 @@ function examplesOf(training: Training, parameters: Record<string, number>): { p
     throw cannotFit(training, reason);
   }
   if (absences.length > 0 && !parameters.Standardise) {
-    const message = 'with real absences SVM takes the layers in their own units, as openModeller does; Parameter = Standardise 1 usually fits better';
+    const message =
+      'with real absences SVM takes the layers in their own units, as openModeller does; Parameter = Standardise 1 usually fits better';
     if (parameters.Gamma === 0 && parameters.Standardise === undefined) host.warn('not-standardised', message);
     return { points, signs };
   }
@@ -33,7 +37,8 @@ function examplesOf(training: Training, parameters: Record<string, number>): { p
 }
 
 function vectorsElement({ vectors, coefficients }: Machine): XmlElement {
-  const nodesOf = (vector: Values): XmlElement[] => Array.from(vector, (Value, at) => element('Node', { Index: at + 1, Value }));
+  const nodesOf = (vector: Values): XmlElement[] =>
+    Array.from(vector, (Value, at) => element('Node', { Index: at + 1, Value }));
   const listed = vectors.map((vector, at) => element('Vector', { Coef: coefficients[at] }, nodesOf(vector)));
   return element('Vectors', { Total: vectors.length }, listed);
 }
@@ -105,7 +110,9 @@ export const algorithm: Algorithm = {
           const scalar = (value: number): string => graph.scalar(value, 'float64');
           const decisions = buildDecisions(graph, values, machine, shape);
           const scores = graph.op('Add', [graph.op('Mul', [decisions, scalar(slope)]), scalar(intercept)]);
-          return graded ? graph.op('Sigmoid', [scores]) : graph.cast(graph.op('Greater', [scores, scalar(0)]), 'float64');
+          return graded
+            ? graph.op('Sigmoid', [scores])
+            : graph.cast(graph.op('Greater', [scores, scalar(0)]), 'float64');
         },
       },
       facts: { 'Support vectors': machine.vectors.length },

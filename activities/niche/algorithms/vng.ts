@@ -26,7 +26,11 @@ export const algorithm: Algorithm = {
 
   load({ model, layers }) {
     const xml = model.child('VirtualNiche');
-    const [centre, widths, threshold] = [xml.numbers('Mean', layers), xml.numbers('Std', layers), xml.number('Threshold')];
+    const [centre, widths, threshold] = [
+      xml.numbers('Mean', layers),
+      xml.numbers('Std', layers),
+      xml.number('Threshold'),
+    ];
     return {
       predict(values) {
         let total = 0;

@@ -7,7 +7,17 @@ const HEADINGS = {
   x: ['decimallongitude', 'longitude', 'long', 'lon', 'lng', 'ddlong', 'ddlon', 'x', 'easting'],
   y: ['decimallatitude', 'latitude', 'lat', 'ddlat', 'y', 'northing'],
   id: ['gbifid', 'id', 'occurrenceid', 'key'],
-  label: ['label', 'species', 'scientificname', 'verbatimscientificname', 'speciesname', 'taxon', 'group', 'name', 'sp'],
+  label: [
+    'label',
+    'species',
+    'scientificname',
+    'verbatimscientificname',
+    'speciesname',
+    'taxon',
+    'group',
+    'name',
+    'sp',
+  ],
   abundance: ['occurrencestatus', 'abundance', 'abund', 'presence', 'presenceabsence', 'present', 'pa', 'count'],
 };
 

@@ -23,7 +23,11 @@ export function chooseGroup(labels: string[], { file, group }: OccurrenceSource,
   const last = labels[labels.length - 1];
   if (!group) {
     if (distinct.length > 1) {
-      remarks.notice('default-group', `there is no Occurrences group, so the last of ${distinct.length} labels is taken: ${last}`, file.source);
+      remarks.notice(
+        'default-group',
+        `there is no Occurrences group, so the last of ${distinct.length} labels is taken: ${last}`,
+        file.source,
+      );
     }
     return last;
   }
@@ -50,7 +54,13 @@ function faultOf({ fault, x, y, abundance }: Row): string | undefined {
 }
 
 /** `rows` are those of the group, and those too broken to tell whose they are. */
-export function pointsOf(rows: Row[], label: string, source: OccurrenceSource, spanOf: (line: number) => SourceSpan, remarks: Remarks): Occurrences {
+export function pointsOf(
+  rows: Row[],
+  label: string,
+  source: OccurrenceSource,
+  spanOf: (line: number) => SourceSpan,
+  remarks: Remarks,
+): Occurrences {
   const [presences, absences]: Occurrence[][] = [[], []];
   const skipped = { noCoordinates: 0, unreadable: 0 };
   let warnedOfFraction = false;
@@ -62,13 +72,18 @@ export function pointsOf(rows: Row[], label: string, source: OccurrenceSource, s
     }
     const fault = faultOf(row);
     if (fault !== undefined) {
-      if (++skipped.unreadable <= SHOWN_FAULTS) remarks.warn('unreadable-row', `this row is left out: ${fault}`, spanOf(line));
+      if (++skipped.unreadable <= SHOWN_FAULTS)
+        remarks.warn('unreadable-row', `this row is left out: ${fault}`, spanOf(line));
       continue;
     }
     const abundance = abundanceIn(row.abundance)!;
     if (abundance > 0 && abundance < 1 && !warnedOfFraction) {
       warnedOfFraction = true;
-      remarks.warn('fractional-abundance', 'any abundance above 0 is a presence; openModeller takes one below 1 as an absence', spanOf(line));
+      remarks.warn(
+        'fractional-abundance',
+        'any abundance above 0 is a presence; openModeller takes one below 1 as an absence',
+        spanOf(line),
+      );
     }
     (abundance > 0 ? presences : absences).push({ id, x: numberIn(row.x)!, y: numberIn(row.y)!, line });
   }

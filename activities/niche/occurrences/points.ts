@@ -42,4 +42,5 @@ export interface Row {
 }
 
 /** Labels that differ only in letter case, spacing or the kind of dash are one label. */
-export const foldLabel = (label: string): string => plainPunctuation(label).normalize('NFC').replace(/\s+/g, ' ').trim().toLowerCase();
+export const foldLabel = (label: string): string =>
+  plainPunctuation(label).normalize('NFC').replace(/\s+/g, ' ').trim().toLowerCase();

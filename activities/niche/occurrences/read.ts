@@ -36,5 +36,9 @@ export async function readOccurrences(source: OccurrenceSource, access: TableAcc
   const { label, presences, absences, skipped } = occurrences;
   if (presences.points.length > 0) return occurrences;
   const found = `${absences.points.length} absences, ${skipped.noCoordinates} rows without coordinates and ${skipped.unreadable} unreadable rows`;
-  throw new UserError('no-presences', `${source.file.name} has no presence of "${label}", only ${found}`, source.file.source);
+  throw new UserError(
+    'no-presences',
+    `${source.file.name} has no presence of "${label}", only ${found}`,
+    source.file.source,
+  );
 }

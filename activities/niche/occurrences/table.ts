@@ -20,15 +20,28 @@ export interface TableAccess extends Remarks {
 const cell = (column: number | undefined, fallback = "''"): string =>
   column === undefined ? fallback : `trim(coalesce(c${column}, ''), ' \t\u00a0')`;
 
-const Selected = z.object({ line: z.number(), id: z.string(), x: z.string(), y: z.string(), abundance: z.string(), overflow: z.boolean() });
+const Selected = z.object({
+  line: z.number(),
+  id: z.string(),
+  x: z.string(),
+  y: z.string(),
+  abundance: z.string(),
+  overflow: z.boolean(),
+});
 
 const spanIn = (path: string, line: number): SourceSpan => ({ file: path, line, column: 1, length: 1, text: '' });
 
 /** The group, and the condition that selects its rows. */
-async function selectGroup(duck: Duck, columns: Columns, source: OccurrenceSource, remarks: Remarks): Promise<{ label: string; condition: string }> {
+async function selectGroup(
+  duck: Duck,
+  columns: Columns,
+  source: OccurrenceSource,
+  remarks: Remarks,
+): Promise<{ label: string; condition: string }> {
   const { file, group } = source;
   if (columns.labels.length === 0) {
-    if (group) remarks.notice('no-labels', `${file.name} has no column of labels, so all its rows are taken`, group.source);
+    if (group)
+      remarks.notice('no-labels', `${file.name} has no column of labels, so all its rows are taken`, group.source);
     return { label: group?.value ?? basename(file.path, extname(file.path)), condition: 'true' };
   }
   const found: { column: number; labels: string[] }[] = [];
@@ -45,14 +58,21 @@ async function selectGroup(duck: Duck, columns: Columns, source: OccurrenceSourc
   return { label, condition: `${cell(column)} IN (${spellings.map(duckText).join(', ')})` };
 }
 
-async function readRecords(duck: Duck, columns: Columns, source: OccurrenceSource, remarks: Remarks): Promise<Occurrences> {
+async function readRecords(
+  duck: Duck,
+  columns: Columns,
+  source: OccurrenceSource,
+  remarks: Remarks,
+): Promise<Occurrences> {
   const { id, x, y, abundance, headings, isGbif } = columns;
   const { label, condition } = await selectGroup(duck, columns, source, remarks);
   const list = `${cell(id, 'line::VARCHAR')} AS id, ${cell(x)} AS x, ${cell(y)} AS y, ${cell(abundance)} AS abundance`;
   const sql = `SELECT line, ${list}, overflow FROM records WHERE ${condition} ORDER BY line`;
-  const rows = (await duck.rows(sql, Selected, source.file.source)).map(
-    ({ overflow, ...row }): Row => ({ ...row, label, fault: overflow ? 'it has more cells than there are headings' : undefined }),
-  );
+  const rows = (await duck.rows(sql, Selected, source.file.source)).map(({ overflow, ...row }): Row => ({
+    ...row,
+    label,
+    fault: overflow ? 'it has more cells than there are headings' : undefined,
+  }));
   if (abundance === undefined && !isGbif && Math.max(x, y) === 3 && headings[4]) {
     const message = `every row is a presence; name the column "${headings[4]}" abundance if its zeros are absences`;
     remarks.notice('no-abundance', message, source.file.source);
@@ -81,7 +101,12 @@ function endsInQuotes(text: string, delimiter: string, startsInQuotes: boolean):
 }
 
 /** The records below the heading as UTF-8, each led by its line number, which DuckDB does not tell. */
-async function* numberedRecords(path: string, shownPath: string, { line: headingLine, delimiter }: Heading, quoted: boolean): AsyncGenerator<string> {
+async function* numberedRecords(
+  path: string,
+  shownPath: string,
+  { line: headingLine, delimiter }: Heading,
+  quoted: boolean,
+): AsyncGenerator<string> {
   let [line, openedAt] = [0, 0];
   for await (const lines of linesOf(path)) {
     let piece = '';
@@ -96,17 +121,27 @@ async function* numberedRecords(path: string, shownPath: string, { line: heading
 }
 
 /** `path` is the user's file, or what was unpacked from it. */
-export async function readDelimited(path: string, heading: Heading, source: OccurrenceSource, access: TableAccess): Promise<Occurrences> {
+export async function readDelimited(
+  path: string,
+  heading: Heading,
+  source: OccurrenceSource,
+  access: TableAccess,
+): Promise<Occurrences> {
   const copy = join(access.scratchFolder(), 'records.csv');
   // GBIF divides by tabs and quotes nothing, so its quotation marks are text.
   const quoted = !(heading.isGbif && heading.delimiter === '\t');
-  await pipeline(numberedRecords(path, source.file.path, heading, quoted), createWriteStream(copy), { signal: access.signal });
+  await pipeline(numberedRecords(path, source.file.path, heading, quoted), createWriteStream(copy), {
+    signal: access.signal,
+  });
   const types = ["line: 'BIGINT'", ...heading.headings.map((_, at) => `c${at}: 'VARCHAR'`), "extra: 'VARCHAR'"];
   const quote = duckText(quoted ? '"' : '');
   const options = `delim = ${duckText(heading.delimiter)}, quote = ${quote}, escape = ${quote}, columns = {${types.join(', ')}},
     header = false, auto_detect = false, null_padding = true, strict_mode = false, parallel = false`;
   return Duck.with({ spillFolder: access.scratchFolder(), signal: access.signal }, async (duck) => {
-    await duck.run(`CREATE VIEW records AS SELECT *, trim(coalesce(extra, '')) <> '' AS overflow FROM read_csv(${duckText(copy)}, ${options})`, source.file.source);
+    await duck.run(
+      `CREATE VIEW records AS SELECT *, trim(coalesce(extra, '')) <> '' AS overflow FROM read_csv(${duckText(copy)}, ${options})`,
+      source.file.source,
+    );
     return readRecords(duck, heading, source, access);
   });
 }
@@ -114,7 +149,11 @@ export async function readDelimited(path: string, heading: Heading, source: Occu
 export function readParquet(source: OccurrenceSource, access: TableAccess): Promise<Occurrences> {
   const { path, name, source: citedAt } = source.file;
   return Duck.with({ spillFolder: access.scratchFolder(), signal: access.signal }, async (duck) => {
-    const described = await duck.rows(`DESCRIBE FROM read_parquet(${duckText(path)})`, z.object({ column_name: z.string() }), citedAt);
+    const described = await duck.rows(
+      `DESCRIBE FROM read_parquet(${duckText(path)})`,
+      z.object({ column_name: z.string() }),
+      citedAt,
+    );
     const columns = columnsNamed(described.map((each) => each.column_name));
     if (!columns) throw new UserError('no-occurrences', `${name} has no longitude and latitude columns`, citedAt);
     const cells = columns.headings.map((heading, at) => `${duckName(heading)}::VARCHAR AS c${at}`).join(', ');

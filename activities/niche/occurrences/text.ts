@@ -10,7 +10,9 @@ const isNumber = (cell: string | undefined): boolean => cell !== undefined && nu
 /** Undefined when a quotation mark is never closed. */
 export function splitCells(line: string, delimiter: string): string[] | undefined {
   try {
-    const cells = line.includes('"') ? parse(line, { delimiter, relax_quotes: true, record_delimiter: '\n' })[0] : line.split(delimiter);
+    const cells = line.includes('"')
+      ? parse(line, { delimiter, relax_quotes: true, record_delimiter: '\n' })[0]
+      : line.split(delimiter);
     return cells.map((cell) => cell.trim());
   } catch {
     return undefined;
@@ -51,17 +53,31 @@ function rowOf(text: string, line: number): Row {
     if (isNumber(x) && isNumber(y)) return row;
     fallback ??= row;
   }
-  return fallback ?? { line, id: '', label: '', x: '', y: '', abundance: '', fault: 'it does not have an id, a label, x and y' };
+  return (
+    fallback ?? {
+      line,
+      id: '',
+      label: '',
+      x: '',
+      y: '',
+      abundance: '',
+      fault: 'it does not have an id, a label, x and y',
+    }
+  );
 }
 
 export function readTextOccurrences(file: SourceFile, source: OccurrenceSource, remarks: Remarks): Occurrences {
-  const all = file.lines.map(plainSpaces).flatMap((text, index) => (/^\s*"?#|^[\s,;|]*$/.test(text) ? [] : [rowOf(text, index + 1)]));
+  const all = file.lines
+    .map(plainSpaces)
+    .flatMap((text, index) => (/^\s*"?#|^[\s,;|]*$/.test(text) ? [] : [rowOf(text, index + 1)]));
   const hasPosition = ({ x, y }: Row): boolean => isNumber(x) && isNumber(y);
   const labels = all.filter(hasPosition).map(({ label }) => label);
   const label = chooseGroup(labels, source, remarks);
   const [wanted, first] = [foldLabel(label), all.findIndex(hasPosition)];
   // Above the first point, what is of no group is a title or a heading.
   const rows = all.filter((row, at) => foldLabel(row.label) === wanted || (at > first && row.label === ''));
-  const labelled = rows.map((row) => (row.label === '' && wanted !== '' ? { ...row, fault: row.fault ?? 'it has no label' } : row));
+  const labelled = rows.map((row) =>
+    row.label === '' && wanted !== '' ? { ...row, fault: row.fault ?? 'it has no label' } : row,
+  );
   return pointsOf(labelled, label, source, (line) => file.span(line), remarks);
 }

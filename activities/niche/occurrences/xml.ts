@@ -27,12 +27,20 @@ function pointSetOf(sets: XmlElement[]): PointSet {
 
 export function readXmlOccurrences(file: SourceFile, source: OccurrenceSource, remarks: Remarks): Occurrences {
   const root = parseXml(file);
-  const sets = [root, ...(root.find('Sampler') ?? root).children].filter(({ name }) => name === 'Presence' || name === 'Absence');
+  const sets = [root, ...(root.find('Sampler') ?? root).children].filter(
+    ({ name }) => name === 'Presence' || name === 'Absence',
+  );
   const label = chooseGroup(sets.filter(({ name }) => name === 'Presence').map(labelOf), source, remarks);
   const chosen = sets.filter((set) => foldLabel(labelOf(set)) === foldLabel(label));
-  const [presences, absences] = ['Presence', 'Absence'].map((kind) => pointSetOf(chosen.filter(({ name }) => name === kind)));
+  const [presences, absences] = ['Presence', 'Absence'].map((kind) =>
+    pointSetOf(chosen.filter(({ name }) => name === kind)),
+  );
   if (source.crs?.value.startsWith('PROJCS') && !chosen[0].find('CoordinateSystem')) {
-    remarks.warn('unused-key', 'XML points without a <CoordinateSystem> are taken as WGS84, whatever this says', source.crs.source);
+    remarks.warn(
+      'unused-key',
+      'XML points without a <CoordinateSystem> are taken as WGS84, whatever this says',
+      source.crs.source,
+    );
   }
   return { label, presences, absences, skipped: { noCoordinates: 0, unreadable: 0 } };
 }

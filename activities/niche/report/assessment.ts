@@ -34,7 +34,13 @@ function rocChart({ curve, exact, randomPoints }: Roc): Html {
     x: { label: `Share of ${others} predicted present`, domain: [0, 1] },
     y: { label: 'Share of presences predicted present', domain: [0, 1] },
     marks: [
-      Plot.line([[0, 0], [1, 1]], { stroke: GUIDE_COLOUR, strokeDasharray: '4 4' }),
+      Plot.line(
+        [
+          [0, 0],
+          [1, 1],
+        ],
+        { stroke: GUIDE_COLOUR, strokeDasharray: '4 4' },
+      ),
       Plot.line([...thinned(exact, MOST_CURVE_POINTS), [1, 1]], { stroke: COLOURS[0], strokeWidth: 2 }),
       Plot.line(curve, { stroke: COLOURS[1], strokeWidth: 1.5 }),
       Plot.dot(curve, { fill: COLOURS[1], r: 2.5 }),
@@ -51,14 +57,21 @@ function confusionTables(matrix: ConfusionMatrix, lowest: number | undefined): H
   const rates = [
     ['Accuracy', percent(matrix.accuracy)],
     ['Omission error (presences missed)', percent(matrix.omissionError)],
-    ['Commission error (absences predicted present)', commissionError === undefined ? 'no absences' : percent(commissionError)],
+    [
+      'Commission error (absences predicted present)',
+      commissionError === undefined ? 'no absences' : percent(commissionError),
+    ],
     ['Lowest value above 0 at a presence', lowest?.toPrecision(3) ?? 'none'],
   ];
   const tables = [tableOf(['', 'Predicted present', 'Predicted absent'], counts), tableOf(['Measure', 'Value'], rates)];
   return figureOf('Confusion matrix', tables, `Present means a value from ${matrix.threshold} up`);
 }
 
-export function fitSection(roc: Roc | undefined, matrix: ConfusionMatrix | undefined, lowest: number | undefined): ReportSection {
+export function fitSection(
+  roc: Roc | undefined,
+  matrix: ConfusionMatrix | undefined,
+  lowest: number | undefined,
+): ReportSection {
   return sectionOf(
     'Fit',
     markup`<p>These figures come from the points that the model was fitted to, so they flatter a flexible model.</p>`,
@@ -76,16 +89,30 @@ export function responseSection(layers: Layers, curves: [number, number][][], pr
       marks: [
         Plot.line(curve, { stroke: COLOURS[0], strokeWidth: 2 }),
         // One path with gaps is far cheaper than an element for each tick.
-        Plot.line(shown.flatMap((point) => [0, 0.06, NaN].map((height) => [point[layer], height])), { stroke: POINT_COLOURS.presences, strokeWidth: 1, strokeOpacity: 0.6 }),
+        Plot.line(
+          shown.flatMap((point) => [0, 0.06, NaN].map((height) => [point[layer], height])),
+          { stroke: POINT_COLOURS.presences, strokeWidth: 1, strokeOpacity: 0.6 },
+        ),
       ],
     }),
   );
-  return sectionOf('Response curves', markup`<p>One layer varies while the others stay at their median over the presences. The red ticks are presences.</p>`, gridOf(charts));
+  return sectionOf(
+    'Response curves',
+    markup`<p>One layer varies while the others stay at their median over the presences. The red ticks are presences.</p>`,
+    gridOf(charts),
+  );
 }
 
-export function modelSection({ algorithm, algorithmId }: SavedModel, layers: Layers, { facts = {}, byLayer = {} }: Predictor): ReportSection {
+export function modelSection(
+  { algorithm, algorithmId }: SavedModel,
+  layers: Layers,
+  { facts = {}, byLayer = {} }: Predictor,
+): ReportSection {
   const { name, overview, description } = algorithmNamed(algorithmId);
-  const parameters = (algorithm.find('Parameters')?.all('Parameter') ?? []).map((each) => [each.string('Id'), each.string('Value')]);
+  const parameters = (algorithm.find('Parameters')?.all('Parameter') ?? []).map((each) => [
+    each.string('Id'),
+    each.string('Value'),
+  ]);
   const columns = Object.values(byLayer);
   const perLayer = layers.map((layer, at) => [layer.name, ...columns.map((column) => column[at])]);
   const findings = [

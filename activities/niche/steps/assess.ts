@@ -3,7 +3,15 @@ import { assessKind } from '../../../compiler/openmodeller/kinds.js';
 import type { Figure } from '../../state/records.js';
 import { defineHandler } from '../../step.js';
 import type { Predictor, Values } from '../algorithm.js';
-import { areaUnder, coarseRoc, type ConfusionMatrix, confusionOf, exactRoc, lowestPrediction, responseCurves } from '../assessment.js';
+import {
+  areaUnder,
+  coarseRoc,
+  type ConfusionMatrix,
+  confusionOf,
+  exactRoc,
+  lowestPrediction,
+  responseCurves,
+} from '../assessment.js';
 import { modelXml } from '../model-file.js';
 import { loadModel } from '../model.js';
 import { countsOf } from '../normalisation.js';
@@ -20,7 +28,9 @@ async function predictAll(model: Predictor, points: Values[], pause: () => Promi
 
 function errorFigures({ accuracy, omissionError, commissionError }: ConfusionMatrix): Figure[] {
   const rates = { Accuracy: accuracy, 'Omission error': omissionError, 'Commission error': commissionError };
-  return Object.entries(rates).flatMap(([label, rate]) => (rate === undefined ? [] : [{ label, value: percent(rate) }]));
+  return Object.entries(rates).flatMap(([label, rate]) =>
+    rate === undefined ? [] : [{ label, value: percent(rate) }],
+  );
 }
 
 export const handler = defineHandler(assessKind, {
@@ -28,7 +38,10 @@ export const handler = defineHandler(assessKind, {
     const sample = readProduct(context, sampleStep, SAMPLE_FILE, Sample);
     const saved = readModel(context, source);
     const [presences, absences] = [valuesOf(sample.presences), valuesOf(sample.absences)];
-    const layers = saved.layers.length > 0 ? saved.layers : Array.from(presences[0], (_, at) => ({ name: `layer ${at + 1}`, categorical: false }));
+    const layers =
+      saved.layers.length > 0
+        ? saved.layers
+        : Array.from(presences[0], (_, at) => ({ name: `layer ${at + 1}`, categorical: false }));
     if ([presences[0], absences[0]].some((point) => point && point.length !== layers.length)) {
       throw saved.algorithm.fault(`has ${layers.length} layers, but its points store another number of values`);
     }
@@ -36,14 +49,24 @@ export const handler = defineHandler(assessKind, {
     const background = readBackground(context, sampleStep, 'assess', layers.length);
 
     const pause = pacedPause(context);
-    const [atPresences, atAbsences] = [await predictAll(model, presences, pause), await predictAll(model, absences, pause)];
+    const [atPresences, atAbsences] = [
+      await predictAll(model, presences, pause),
+      await predictAll(model, absences, pause),
+    ];
     const confusionMatrix = statistics.confusionMatrix ? confusionOf(atPresences, atAbsences) : undefined;
     const randomPoints = absences.length > 0 ? undefined : background.length;
     if (statistics.auc && randomPoints === 0) {
-      context.notice('no-auc', 'there is no AUC: it needs absences, or the training layers to draw random points in', context.step.source);
+      context.notice(
+        'no-auc',
+        'there is no AUC: it needs absences, or the training layers to draw random points in',
+        context.step.source,
+      );
     }
     const others = !statistics.auc ? [] : absences.length > 0 ? atAbsences : await predictAll(model, background, pause);
-    const roc = others.length > 0 ? { curve: coarseRoc(atPresences, others), exact: exactRoc(atPresences, others), randomPoints } : undefined;
+    const roc =
+      others.length > 0
+        ? { curve: coarseRoc(atPresences, others), exact: exactRoc(atPresences, others), randomPoints }
+        : undefined;
     if (outputModel) {
       writeFileSync(context.stageFile(outputModel.path), modelXml({ ...saved, points: sample, confusionMatrix, roc }));
     }
@@ -54,7 +77,9 @@ export const handler = defineHandler(assessKind, {
     return labelled(label, {
       result: { auc, exactAuc, confusionMatrix, lowestPrediction: lowest },
       figures: [
-        ...areas.flatMap(([name, area]) => (area === undefined ? [] : [{ label: name, value: Number(area.toFixed(4)), leading: true }])),
+        ...areas.flatMap(([name, area]) =>
+          area === undefined ? [] : [{ label: name, value: Number(area.toFixed(4)), leading: true }],
+        ),
         ...(confusionMatrix ? errorFigures(confusionMatrix) : []),
       ],
       sections: [

@@ -23,7 +23,10 @@ export const handler = defineHandler(fitKind, {
       name: 'fit',
       host: fitHostOf(context),
     });
-    writeFileSync(join(context.productsFolder(), MODEL_FILE), modelXml({ layers, mask: maskOf(environment).name, algorithm }));
+    writeFileSync(
+      join(context.productsFolder(), MODEL_FILE),
+      modelXml({ layers, mask: maskOf(environment).name, algorithm }),
+    );
     return { result: { algorithm: choice.id, parameters: choice.parameters, seed } };
   },
 });

@@ -14,7 +14,11 @@ export const handler = defineHandler(occurrencesKind, {
     const occurrences = await readOccurrences(source, context);
     const { label, presences, absences, skipped } = occurrences;
     if (skipped.noCoordinates > 0) {
-      context.notice('points-dropped', `dropped ${countOf(skipped.noCoordinates, 'row')} without coordinates`, source.file.source);
+      context.notice(
+        'points-dropped',
+        `dropped ${countOf(skipped.noCoordinates, 'row')} without coordinates`,
+        source.file.source,
+      );
     }
     writeJson(join(context.productsFolder(), OCCURRENCES_FILE), occurrences);
     return { result: { label, presences: presences.points.length, absences: absences.points.length, skipped } };

@@ -31,7 +31,12 @@ type BackgroundUse = 'fit' | 'assess';
 export const productPath = (context: StepContext, stepId: string, name: string): string =>
   join(context.upstream(stepId, z.unknown()).productsFolder, name);
 
-export function readProduct<Value>(context: StepContext, stepId: string, name: string, schema: z.ZodType<Value>): Value {
+export function readProduct<Value>(
+  context: StepContext,
+  stepId: string,
+  name: string,
+  schema: z.ZodType<Value>,
+): Value {
   return schema.parse(JSON.parse(readFileSync(productPath(context, stepId, name), 'utf8')));
 }
 
@@ -44,7 +49,8 @@ export function readBackground(context: StepContext, sampleStep: string, use: Ba
   return rowsOf(new Float64Array(bytes.buffer), layers);
 }
 
-export const valuesOf = ({ points }: Sample['presences']): Values[] => points.map(({ values }) => Float64Array.from(values));
+export const valuesOf = ({ points }: Sample['presences']): Values[] =>
+  points.map(({ values }) => Float64Array.from(values));
 
 export function readModel(context: StepContext, source: ModelSource): SavedModel {
   return 'file' in source

@@ -32,7 +32,13 @@ async function withLayers<Result>(
 }
 
 /** Makes the tile unless an earlier attempt has left it intact. */
-async function ensureTile(params: Params, context: StepContext, stack: LayerStack, layout: MapLayout, index: number): Promise<TileRecord> {
+async function ensureTile(
+  params: Params,
+  context: StepContext,
+  stack: LayerStack,
+  layout: MapLayout,
+  index: number,
+): Promise<TileRecord> {
   const folder = context.checkpointFolder();
   const path = join(folder, tileName(index));
   const earlier = readJson(`${path}.json`, TileRecord);
@@ -41,7 +47,11 @@ async function ensureTile(params: Params, context: StepContext, stack: LayerStac
   const { layers } = params.environment;
   const saved = readModel(context, params.model);
   if (saved.layers.length > 0 && saved.layers.length !== layers.length) {
-    throw new UserError('layer-count', `the model has ${saved.layers.length} layers, but ${layers.length} are given to project it on`, layers[0].source);
+    throw new UserError(
+      'layer-count',
+      `the model has ${saved.layers.length} layers, but ${layers.length} are given to project it on`,
+      layers[0].source,
+    );
   }
   const model = await loadModel(saved.algorithm, countsOf(saved.layers.length > 0 ? saved.layers : layers));
   const tiles = tilesOf(layout.grid);
@@ -51,7 +61,9 @@ async function ensureTile(params: Params, context: StepContext, stack: LayerStac
   const pause = pacedPause(context);
   await using evaluator = await evaluatorOf(model, layers.length, { ...context, pause });
   using writer = new MapPartWriter(path, layout);
-  const area = await projectTile(stack, evaluator, layout, tiles[index], (values) => writer.write(values).then(() => pause()));
+  const area = await projectTile(stack, evaluator, layout, tiles[index], (values) =>
+    writer.write(values).then(() => pause()),
+  );
   context.assertCurrent();
   await writer.finish();
   const record = { ...area, provenance: evaluator.provenance };
@@ -95,9 +107,21 @@ export const handler = defineHandler(projectKind, {
       const total = (count: keyof Area): number => records.reduce((sum, record) => sum + record[count], 0);
       if (total('cells') === 0) {
         const message = 'no cell inside the mask has a value in every layer';
-        throw new UserError('empty-map', message, context.step.source, 'check that they overlap, and their coordinate systems');
+        throw new UserError(
+          'empty-map',
+          message,
+          context.step.source,
+          'check that they overlap, and their coordinate systems',
+        );
       }
       writeJson(join(context.productsFolder(), LAYOUT_FILE), layout);
-      return { result: { cells: total('cells'), presentCells: total('presentCells'), tiles: records.length, ...records[0].provenance } };
+      return {
+        result: {
+          cells: total('cells'),
+          presentCells: total('presentCells'),
+          tiles: records.length,
+          ...records[0].provenance,
+        },
+      };
     }),
 });

@@ -20,7 +20,12 @@ export const handler = defineHandler(sampleKind, {
     const pause = pacedPause(context);
     const occurrences = readProduct(context, params.occurrencesStep, OCCURRENCES_FILE, Occurrences);
     using stack = environment && (await LayerStack.open(environment, context.checkpointFolder()));
-    const { presences, absences } = await sampleOccurrences(occurrences, stack, { ...params, file: params.occurrences }, context);
+    const { presences, absences } = await sampleOccurrences(
+      occurrences,
+      stack,
+      { ...params, file: params.occurrences },
+      context,
+    );
 
     // Some algorithms take one random point for each presence.
     const wanted = ROC_RANDOM_POINTS + Math.max(params.randomPoints, presences.points.length);
@@ -34,7 +39,8 @@ export const handler = defineHandler(sampleKind, {
     writeBackground(context, 'fit', drawn.slice(forRoc));
 
     const layerRanges: Sample['layerRanges'] = [];
-    for (const raster of params.layerRanges && stack ? stack.layers : []) layerRanges.push((await valueRange(raster, pause)) ?? [0, 0]);
+    for (const raster of params.layerRanges && stack ? stack.layers : [])
+      layerRanges.push((await valueRange(raster, pause)) ?? [0, 0]);
     writeJson(join(context.productsFolder(), SAMPLE_FILE), {
       label: occurrences.label,
       presences: { crs: presences.crs, points: presences.points },
@@ -50,7 +56,14 @@ export const handler = defineHandler(sampleKind, {
       figures: [
         { label: 'Presences', value: presences.points.length },
         { label: 'Absences', value: absences.points.length },
-        { label: 'Points dropped', value: presences.dropped.length + absences.dropped.length + occurrences.skipped.noCoordinates + occurrences.skipped.unreadable },
+        {
+          label: 'Points dropped',
+          value:
+            presences.dropped.length +
+            absences.dropped.length +
+            occurrences.skipped.noCoordinates +
+            occurrences.skipped.unreadable,
+        },
       ],
       sections: [pointsSection(occurrences, presences, absences)],
     });

@@ -4,7 +4,7 @@ import type { Random } from '../../../../numerics/random.js';
 import { element, type XmlElement } from '../../../../specs/openmodeller/xml.js';
 import type { FitHost, Values } from '../../algorithm.js';
 import { clamp, deviationOf, meanOf } from '../../statistics.js';
-import { applies, JudgedRule, LOGIT, NEGATED_RANGE, RANGE, type Rule, ruleElement, usesLayer } from './rule.js';
+import { Condition, JudgedRule, LOGIT, NEGATED_RANGE, RANGE, type Rule, ruleElement, usesLayer } from './rule.js';
 
 export const RuleSet = z.object({ generations: z.number(), rules: z.array(JudgedRule) });
 export type RuleSet = z.infer<typeof RuleSet>;
@@ -33,13 +33,18 @@ function resample(classes: Values[][], count: number, random: Random): Draws[] {
     tallies[label].set(point, (tallies[label].get(point) ?? 0) + 1);
     totals[label]++;
   }
-  return tallies.map((tally, label) => ({ points: [...tally.keys()], times: [...tally.values()], total: totals[label] }));
+  return tallies.map((tally, label) => ({
+    points: [...tally.keys()],
+    times: [...tally.values()],
+    total: totals[label],
+  }));
 }
 
 function judge(rule: Rule, draws: Draws[]): JudgedRule {
+  const condition = new Condition(rule);
   const covered = draws.map(({ points, times }) => {
     let total = 0;
-    for (let at = 0; at < points.length; at++) if (applies(rule, points[at])) total += times[at];
+    for (let at = 0; at < points.length; at++) if (condition.holdsAt(points[at])) total += times[at];
     return total;
   });
   const [all, applied, hits] = [draws[0].total + draws[1].total, covered[0] + covered[1], covered[rule.prediction]];
@@ -85,7 +90,9 @@ class Breeder {
   /** Moves the pair of one layer by up to `reach`. */
   mutant({ type, prediction, first, second }: Rule, reach: number): Rule {
     const layer = this.random.below(first.length);
-    const pair = [first[layer], second[layer]].map((gene) => this.confined(gene + this.random.uniform(-reach, reach), layer));
+    const pair = [first[layer], second[layer]].map((gene) =>
+      this.confined(gene + this.random.uniform(-reach, reach), layer),
+    );
     if (type !== LOGIT) pair.sort((a, b) => a - b);
     return { type, prediction, first: first.with(layer, pair[0]), second: second.with(layer, pair[1]) };
   }
@@ -102,7 +109,8 @@ class Breeder {
   }
 }
 
-const formOf = (rule: Rule): string => `${rule.type}${rule.prediction}${rule.first.map((_, at) => Number(usesLayer(rule, at))).join('')}`;
+const formOf = (rule: Rule): string =>
+  `${rule.type}${rule.prediction}${rule.first.map((_, at) => Number(usesLayer(rule, at))).join('')}`;
 
 /** The rules come in the order in which they are tried. */
 export async function evolveRules(
@@ -120,12 +128,15 @@ export async function evolveRules(
     const offspring = Array.from({ length: PopulationSize }, () => {
       const lot = random.uniform();
       if (archive.length === 0 || lot < FRESH) return breeder.fresh();
-      return lot < FRESH + MUTATED ? breeder.mutant(parent(), 1 / Math.sqrt(generations)) : breeder.cross(parent(), parent());
+      return lot < FRESH + MUTATED
+        ? breeder.mutant(parent(), 1 / Math.sqrt(generations))
+        : breeder.cross(parent(), parent());
     }).map((rule) => judge(rule, draws));
     const ranked = [...archive, ...offspring].sort((a, b) => b.significance - a.significance);
     const forms = new Set<string>();
     archive = ranked.filter((rule) => forms.size < forms.add(formOf(rule)).size).slice(0, PopulationSize);
-    improving = MEMORY * improving + ((1 - MEMORY) * offspring.filter((rule) => archive.includes(rule)).length) / PopulationSize;
+    improving =
+      MEMORY * improving + ((1 - MEMORY) * offspring.filter((rule) => archive.includes(rule)).length) / PopulationSize;
     await host.pause();
   }
   return { generations, rules: archive.filter(({ significance }) => significance >= LEAST_SIGNIFICANCE) };

@@ -27,32 +27,67 @@ export type JudgedRule = z.infer<typeof JudgedRule>;
 export const usesLayer = ({ type, first, second }: Rule, layer: number): boolean =>
   first[layer] !== -1 || (type !== LOGIT && second[layer] !== 1);
 
-export function applies(rule: Rule, values: Values): boolean {
-  const { type, first, second } = rule;
-  if (type === LOGIT) {
-    let total = 0;
-    for (let at = 0; at < values.length; at++) {
-      if (first[at] !== -1) total += values[at] * (first[at] + second[at] * second[at]);
+/** A rule reduced to the layers that it uses, since it is applied very many times. */
+export class Condition {
+  readonly prediction: number;
+  private readonly isLogit: boolean;
+  private readonly isNegated: boolean;
+  private readonly layers: Int32Array;
+  /** The two ends of each range, or a coefficient and nothing. */
+  private readonly pairs: Float64Array;
+
+  constructor(rule: Rule) {
+    const { type, first, second } = rule;
+    const used = [...first.keys()].filter((layer) => usesLayer(rule, layer));
+    const pairOf = (a: number, b: number): number[] =>
+      type === LOGIT ? [a + b * b, 0] : [Math.min(a, b), Math.max(a, b)];
+    this.prediction = rule.prediction;
+    this.isLogit = type === LOGIT;
+    this.isNegated = type === NEGATED_RANGE;
+    this.layers = Int32Array.from(used);
+    this.pairs = Float64Array.from(used.flatMap((layer) => pairOf(first[layer], second[layer])));
+  }
+
+  holdsAt(values: Values): boolean {
+    const { layers, pairs } = this;
+    if (this.isLogit) {
+      let total = 0;
+      for (let at = 0; at < layers.length; at++) total += values[layers[at]] * pairs[2 * at];
+      return total >= 0;
     }
-    return total >= 0;
+    for (let at = 0; at < layers.length; at++) {
+      const value = values[layers[at]];
+      if (value < pairs[2 * at] || value > pairs[2 * at + 1]) return this.isNegated;
+    }
+    return !this.isNegated;
   }
-  for (let at = 0; at < values.length; at++) {
-    // The ends may come in either order.
-    if ((values[at] - first[at]) * (values[at] - second[at]) > 0 && usesLayer(rule, at)) return type === NEGATED_RANGE;
-  }
-  return type === RANGE;
 }
 
-export function predictionOf(rules: Rule[], values: Values): number {
-  for (const rule of rules) if (applies(rule, values)) return rule.prediction;
-  return 0;
+/** The first rule that applies decides; without one the prediction is 0. */
+export function predictorOf(rules: Rule[]): (values: Values) => number {
+  const conditions = rules.map((rule) => new Condition(rule));
+  return (values) => {
+    for (const condition of conditions) if (condition.holdsAt(values)) return condition.prediction;
+    return 0;
+  };
 }
 
 export function ruleElement(rule: JudgedRule): XmlElement {
   const { type, prediction, first, second, significance, coverage, prior, posterior } = rule;
   const presenceRate = prediction === 1 ? prior : 1 - prior;
   // The ten figures are in the places where openModeller's own files have them. No prediction depends on them.
-  const Performance = [significance * posterior, coverage, prior, presenceRate, coverage, posterior, 0, coverage, significance, 0];
+  const Performance = [
+    significance * posterior,
+    coverage,
+    prior,
+    presenceRate,
+    coverage,
+    posterior,
+    0,
+    coverage,
+    significance,
+    0,
+  ];
   return element('Rule', { Type: type, Prediction: prediction, Chromosome1: first, Chromosome2: second, Performance });
 }
 

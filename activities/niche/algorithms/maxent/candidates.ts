@@ -21,11 +21,30 @@ type Curve = [presences: number, multiplier: number][];
 
 /** The regularisation that Phillips and Dudík (2008) tuned, by the richest kind of smooth feature in use. */
 const SMOOTH_CURVES: Record<number, Curve> = {
-  [LINEAR]: [[10, 1], [30, 0.2], [100, 0.05]],
-  [QUADRATIC]: [[0, 1.3], [10, 0.8], [17, 0.5], [30, 0.25], [100, 0.05]],
-  [PRODUCT]: [[0, 2.6], [10, 1.6], [17, 0.9], [30, 0.55], [100, 0.05]],
+  [LINEAR]: [
+    [10, 1],
+    [30, 0.2],
+    [100, 0.05],
+  ],
+  [QUADRATIC]: [
+    [0, 1.3],
+    [10, 0.8],
+    [17, 0.5],
+    [30, 0.25],
+    [100, 0.05],
+  ],
+  [PRODUCT]: [
+    [0, 2.6],
+    [10, 1.6],
+    [17, 0.9],
+    [30, 0.55],
+    [100, 0.05],
+  ],
 };
-const THRESHOLD_CURVE: Curve = [[0, 2], [100, 1]];
+const THRESHOLD_CURVE: Curve = [
+  [0, 2],
+  [100, 1],
+];
 const HINGE_MULTIPLIER = 0.5;
 const LEAST_SLACK = 1e-5;
 /** Values nearer than this share of a layer's magnitude get no knot between them. */
@@ -115,7 +134,11 @@ function knotFamily(layer: number, sign: number, types: number[], presences: Val
     }
     const [feature, span] = [{ type: HINGE, layer, other: -1, sign, low, high, weight: 0 }, high - low];
     if (types.includes(HINGE)) {
-      const moments = { count, total: above - depths / span, squares: above - (2 * depths) / span + squaredDepths / span ** 2 };
+      const moments = {
+        count,
+        total: above - depths / span,
+        squares: above - (2 * depths) / span + squaredDepths / span ** 2,
+      };
       candidates.push(candidateOf(feature, moments, HINGE_MULTIPLIER));
     }
     if (types.includes(THRESHOLD) && sign > 0 && above > 0 && above < count) {

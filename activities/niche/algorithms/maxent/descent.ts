@@ -41,7 +41,8 @@ function mostPromising(families: Family[]): Candidate | undefined {
       const { target, slack, expected, weight } = candidate;
       const excess = Math.abs(target - expected) - slack;
       // An unused feature promises a relative entropy, which chi-square bounds without a logarithm.
-      if (weight === 0 && (excess <= 0 || expected < EDGE || excess * excess <= most * expected * (1 - expected))) continue;
+      if (weight === 0 && (excess <= 0 || expected < EDGE || excess * excess <= most * expected * (1 - expected)))
+        continue;
       const promise = promiseOf(candidate);
       if (promise > most) [best, most] = [candidate, promise];
     }
@@ -81,7 +82,11 @@ export class Descent {
         if (checkedLoss - this.loss < tolerance) return;
         checkedLoss = this.loss;
       }
-      await host.pause(() => ({ message: `iteration ${iteration + 1}, gain ${(-this.loss).toFixed(4)}`, done: iteration, total: iterations }));
+      await host.pause(() => ({
+        message: `iteration ${iteration + 1}, gain ${(-this.loss).toFixed(4)}`,
+        done: iteration,
+        total: iterations,
+      }));
     }
   }
 
@@ -114,7 +119,10 @@ export class Descent {
   /** Stops where a weight would change sign, since the penalty has a corner there. */
   private newtonStep({ moves, column }: Direction): number {
     const mean = dot(column, this.density);
-    const variance = dot(column.map((value) => (value - mean) * (value - mean)), this.density);
+    const variance = dot(
+      column.map((value) => (value - mean) * (value - mean)),
+      this.density,
+    );
     let slope = 0;
     for (const [{ expected, target, slack, weight }, move] of moves) {
       slope += move * (expected - target + slack * Math.sign(weight || target - expected));
@@ -127,7 +135,8 @@ export class Descent {
   /** Of the loss, if the step were taken. */
   private changeOf({ moves, column }: Direction, step: number): number {
     let mass = 0;
-    for (let at = 0; at < column.length; at++) mass += this.density[at] * (column[at] === 0 ? 1 : Math.exp(step * column[at]));
+    for (let at = 0; at < column.length; at++)
+      mass += this.density[at] * (column[at] === 0 ? 1 : Math.exp(step * column[at]));
     let change = mass > 0 ? Math.log(mass) : Infinity;
     for (const [{ target, slack, weight }, move] of moves) {
       change += slack * (Math.abs(weight + step * move) - Math.abs(weight)) - target * step * move;

@@ -55,11 +55,19 @@ export function readFeature(xml: XmlElement, layers: number): Feature {
 export function buildScores(graph: OnnxGraph, values: Value, features: Feature[]): Value {
   const rows = (indices: number[]): Value => graph.op('Gather', [values, graph.integers(indices)], { axis: 0 });
   const groupSum = (group: Feature[]): Value => {
-    const column = (of: (feature: Feature) => number): Value => graph.constant(Float64Array.from(group, of), [group.length, 1]);
+    const column = (of: (feature: Feature) => number): Value =>
+      graph.constant(Float64Array.from(group, of), [group.length, 1]);
     const weighted = (heights: Value): Value =>
-      graph.op('MatMul', [graph.constant(Float64Array.from(group, ({ weight }) => weight), [1, group.length]), heights]);
+      graph.op('MatMul', [
+        graph.constant(
+          Float64Array.from(group, ({ weight }) => weight),
+          [1, group.length],
+        ),
+        heights,
+      ]);
     let terms = rows(group.map(({ layer }) => layer));
-    if (group[0].type === THRESHOLD) return weighted(graph.cast(graph.op('Greater', [terms, column(({ low }) => low)]), 'float64'));
+    if (group[0].type === THRESHOLD)
+      return weighted(graph.cast(graph.op('Greater', [terms, column(({ low }) => low)]), 'float64'));
     if (group[0].other >= 0) terms = graph.op('Mul', [terms, rows(group.map(({ other }) => other))]);
     const moved = graph.op('Sub', [terms, column(({ sign, low }) => sign * low)]);
     const ramps = graph.op('Mul', [moved, column(({ sign, low, high }) => (high > low ? sign / (high - low) : 0))]);

@@ -13,18 +13,34 @@ const FLOAT32_BUDGET = 0.001;
 function radialSum(graph: OnnxGraph, values: Value, { vectors, coefficients }: Machine, gamma: number): Value {
   const centre = meanOf(vectors);
   const centred = vectors.map((vector) => vector.map((value, at) => value - centre[at]));
-  const rows = centred.map((vector) => [...vector.map((value) => 2 * gamma * value), -gamma, -gamma * dot(vector, vector)]);
-  const errors = Float64Array.from(centred, (vector, at) => 2 ** -23 * (1 + 4 * Math.abs(gamma) * dot(vector, vector)) * coefficients[at]);
+  const rows = centred.map((vector) => [
+    ...vector.map((value) => 2 * gamma * value),
+    -gamma,
+    -gamma * dot(vector, vector),
+  ]);
+  const errors = Float64Array.from(
+    centred,
+    (vector, at) => 2 ** -23 * (1 + 4 * Math.abs(gamma) * dot(vector, vector)) * coefficients[at],
+  );
   const type = Math.sqrt(dot(errors, errors)) < FLOAT32_BUDGET ? 'float32' : 'float64';
   const constant = (numbers: ArrayLike<number>, dims: number[]): Value =>
     graph.constant(type === 'float32' ? Float32Array.from(numbers) : Float64Array.from(numbers), dims);
 
   const moved = graph.cast(graph.op('Sub', [values, graph.constant(centre, [centre.length, 1])]), type);
-  const squares = graph.op('MatMul', [constant(centre.map(() => 1), [1, centre.length]), graph.op('Mul', [moved, moved])]);
+  const squares = graph.op('MatMul', [
+    constant(
+      centre.map(() => 1),
+      [1, centre.length],
+    ),
+    graph.op('Mul', [moved, moved]),
+  ]);
   const ones = graph.op('Expand', [graph.scalar(1, type), graph.op('Shape', [squares])]);
   const extended = graph.op('Concat', [moved, squares, ones], { axis: 0 });
   const exponents = graph.op('MatMul', [constant(flatten(rows), [rows.length, centre.length + 2]), extended]);
-  return graph.cast(graph.op('MatMul', [constant(coefficients, [1, rows.length]), graph.op('Exp', [exponents])]), 'float64');
+  return graph.cast(
+    graph.op('MatMul', [constant(coefficients, [1, rows.length]), graph.op('Exp', [exponents])]),
+    'float64',
+  );
 }
 
 function productSum(graph: OnnxGraph, values: Value, { vectors, coefficients }: Machine, shape: KernelShape): Value {
@@ -38,6 +54,7 @@ function productSum(graph: OnnxGraph, values: Value, { vectors, coefficients }: 
 }
 
 export function buildDecisions(graph: OnnxGraph, values: Value, machine: Machine, shape: KernelShape): Value {
-  const total = shape.type === RADIAL ? radialSum(graph, values, machine, shape.gamma) : productSum(graph, values, machine, shape);
+  const total =
+    shape.type === RADIAL ? radialSum(graph, values, machine, shape.gamma) : productSum(graph, values, machine, shape);
   return graph.op('Sub', [total, graph.scalar(machine.rho, 'float64')]);
 }

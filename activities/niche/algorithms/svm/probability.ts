@@ -36,8 +36,10 @@ export function fitSigmoid(decisions: number[], signs: number[]): Sigmoid {
   const negatives = signs.length - positives;
   const targets = signs.map((sign) => (sign > 0 ? (positives + 1) / (positives + 2) : 1 / (negatives + 2)));
   const scoresOf = ({ slope, intercept }: Sigmoid): number[] => decisions.map((value) => slope * value + intercept);
-  const lossOf = (sigmoid: Sigmoid): number => sum(scoresOf(sigmoid).map((score, at) => softPlus(score) - (1 - targets[at]) * score));
-  const moment = (weights: number[], power: number): number => sum(weights.map((weight, at) => weight * decisions[at] ** power));
+  const lossOf = (sigmoid: Sigmoid): number =>
+    sum(scoresOf(sigmoid).map((score, at) => softPlus(score) - (1 - targets[at]) * score));
+  const moment = (weights: number[], power: number): number =>
+    sum(weights.map((weight, at) => weight * decisions[at] ** power));
 
   let sigmoid = { slope: 0, intercept: Math.log((negatives + 1) / (positives + 1)) };
   for (let round = 0; round < 100; round++) {

@@ -105,7 +105,8 @@ export async function trainMachine(problem: Problem, host: FitHost): Promise<Mac
   const groups = type === NU_SVC ? [1, -1].map((sign) => all.filter((at) => signs[at] === sign)) : [all];
   const dual = new Dual(problem);
   // A fold of the cross-validation may have too few points of one class for the whole of nu.
-  const weight = type === C_SVC ? 0 : Math.min((nu * points.length) / groups.length, ...groups.map(({ length }) => length));
+  const weight =
+    type === C_SVC ? 0 : Math.min((nu * points.length) / groups.length, ...groups.map(({ length }) => length));
   for (const group of groups) {
     for (let rank = 0; rank < weight; rank++) {
       dual.set(group[rank], signs[group[rank]] * Math.min(1, weight - rank));
@@ -116,7 +117,8 @@ export async function trainMachine(problem: Problem, host: FitHost): Promise<Mac
   while (groups.filter((group) => dual.improve(group)).length > 0 && ++steps < MOST_STEPS) {
     if (steps % 64 === 0) await host.pause(() => ({ message: `step ${steps} of the solver` }));
   }
-  if (steps === MOST_STEPS) host.warn('not-converged', 'the SVM solver stopped at its limit of steps; try Standardise 1');
+  if (steps === MOST_STEPS)
+    host.warn('not-converged', 'the SVM solver stopped at its limit of steps; try Standardise 1');
   const levels = groups.map((group) => dual.level(group));
   // nu-SVC finds the width of its margin too. Dividing by it puts the margin at 1, as in C-SVC.
   const margin = type === NU_SVC ? (levels[1] - levels[0]) / 2 : 1;
