@@ -42,7 +42,7 @@ class Setup:
 def program(folder, runs, size):
     def cost(point):
         with tempfile.TemporaryDirectory(dir=folder) as private:
-            subprocess.run(["awk", "-f", os.path.join(folder, "model.awk"), *map(repr, point)], cwd=private, check=True)
+            subprocess.run(["awk", "-f", os.path.join(folder, "model.awk"), "--", *map(repr, point)], cwd=private, check=True)
             with open(os.path.join(folder, "calls"), "a") as calls:
                 calls.write("x")
             with open(os.path.join(private, "cost.txt")) as result:

@@ -47,6 +47,7 @@ async function calibrate(
   const { runId, results } = await sandbox.run('study.yaml', ['--jobs', String(jobs)], options);
   const seconds = (performance.now() - began) / 1_000;
   if (results.steps.tune.runs !== runs) throw new Error(`${name} ended before its ${runs} runs`);
+  if (sandbox.exists(`${name}/out/tune/failures.csv`)) throw new Error(`runs of ${name} failed`);
   const notes = sandbox.read(`${name}/notes`).trim().split('\n');
   return { seconds, runId, notes: notes.map((line) => line.split(' ').map(Number)) };
 }
@@ -167,7 +168,7 @@ async function externalProgram(bench: Bench): Promise<Row[]> {
   const files = { 'model.awk': computing(loops) };
   const { seconds } = await calibrate(sandbox, {
     name: 'program',
-    command: ['awk', '-f', 'model.awk'],
+    command: ['awk', '-f', 'model.awk', '--'],
     files,
     parameters,
     runs,

@@ -8,11 +8,12 @@ import { UserError } from '../../../specs/shared/diagnostics.js';
 import { didYouMean } from '../../../specs/shared/suggest.js';
 import { detectEncoding, type Encoding, iconv } from '../../../specs/shared/text.js';
 import { describeExit, lastLines } from '../../process/run-process.js';
-import { ensureFolder, listFiles, remove } from '../../state/files.js';
+import { ensureFolder, remove } from '../../state/files.js';
 import type { TrialResult } from '../store/records.js';
 import { type Objective, objectiveOf } from './command-objective.js';
 import { type Destination, type Model, type RunHost, type Showing, unusableOutput } from './model.js';
-import { copyPrivately, moveFolder, placeFiles } from './run-folders.js';
+import { moveFolder, placeFiles } from './run-folders.js';
+import { Workbench } from './workbench.js';
 
 export interface CommandSetting {
   spec: CommandSpec;
@@ -37,6 +38,10 @@ const LARGE_INPUT_BYTES = 2 ** 20;
 /** Runs copy from this copy, so that the user may edit the originals while a calibration lasts. */
 export function freezeCommandInputs({ files, templates, objective }: CommandSpec, folder: string): void {
   placeFiles(files, join(folder, FILES));
+  const output = join(folder, FILES, objective.type === 'file' ? objective.file : objective.simulated);
+  // An old result among the files must not pass for a run's own.
+  remove(output);
+  ensureFolder(dirname(output));
   placeFiles(templates, join(folder, TEMPLATES));
   if (objective.type === 'series')
     placeFiles([{ from: objective.observed, to: OBSERVED, source: objective.source }], folder);
@@ -48,6 +53,7 @@ export class CommandModel implements Model {
   readonly residualsAreErrors: boolean;
   private readonly objective: Objective;
   private readonly templates: Template[];
+  private workbench: Workbench | undefined;
 
   constructor(private readonly setting: CommandSetting) {
     const { spec, frozenFolder } = setting;
@@ -65,47 +71,40 @@ export class CommandModel implements Model {
 
   async run(point: Point, host: RunHost, keepFailedIn: string): Promise<TrialResult> {
     const folder = join(host.scratchFolder(), 'run');
-    this.prepare(folder, point);
-    const result = await this.execute(folder, point, host);
-    if (result.status === 'ok') {
-      remove(folder);
-      return result;
-    }
+    if (this.workbench?.folder !== folder) this.workbench = this.workbenchIn(folder);
+    const result = await this.execute(this.workbench, point, host);
+    if (result.status === 'ok') return result;
     moveFolder(folder, keepFailedIn);
     return { ...result, folder: keepFailedIn };
   }
 
   async show(point: Point, host: RunHost, { folder }: Destination): Promise<Showing> {
-    this.prepare(folder, point);
-    const stampOf = (name: string): number | undefined =>
-      statSync(join(folder, name), { throwIfNoEntry: false })?.mtimeMs;
-    const large = listFiles(join(this.setting.frozenFolder, FILES))
-      .filter((name) => (statSync(join(folder, name), { throwIfNoEntry: false })?.size ?? 0) > LARGE_INPUT_BYTES)
-      .map((name) => ({ name, stamp: stampOf(name) }));
-    const result = await this.execute(folder, point, host);
+    const workbench = this.workbenchIn(folder);
+    const result = await this.execute(workbench, point, host);
     if (result.status === 'failed') return { result: { ...result, folder }, figures: [] };
-    const shown = this.objective.show(join(folder, this.objective.outputName));
-    for (const { name, stamp } of large) if (stampOf(name) === stamp) remove(join(folder, name));
-    return { result, ...shown };
+    workbench.dropUntouched(LARGE_INPUT_BYTES);
+    return { result, ...this.objective.show(join(folder, this.objective.outputName)) };
+  }
+
+  private workbenchIn(folder: string): Workbench {
+    return new Workbench(join(this.setting.frozenFolder, FILES), folder);
   }
 
   private valuesAt(point: Point): Map<string, number> {
     return new Map(this.setting.names.map((name, axis) => [name, point[axis]]));
   }
 
-  private prepare(folder: string, point: Point): void {
-    copyPrivately(join(this.setting.frozenFolder, FILES), folder);
-    const output = join(folder, this.objective.outputName);
-    // An old result among the files must not pass for this run's.
-    remove(output);
-    if (dirname(output) !== folder) ensureFolder(dirname(output));
+  private fillTemplates(folder: string, point: Point): void {
     for (const { to, text, encoding, mode } of this.templates) {
       ensureFolder(dirname(join(folder, to)));
       writeFileSync(join(folder, to), iconv().encode(fillPlaceholders(text, this.valuesAt(point)), encoding), { mode });
     }
   }
 
-  private async execute(folder: string, point: Point, host: RunHost): Promise<TrialResult> {
+  private async execute(workbench: Workbench, point: Point, host: RunHost): Promise<TrialResult> {
+    const { folder } = workbench;
+    workbench.reset();
+    this.fillTemplates(folder, point);
     const { spec, timeoutMs, withResiduals } = this.setting;
     const command = spec.command.map((part) => fillPlaceholders(part, this.valuesAt(point)));
     const exit = await host.runProcess({ command, cwd: folder, timeoutMs });
