@@ -65,7 +65,12 @@ export const handler = defineHandler(calibrateKind, {
     const best = bestOf(search.trials());
     if (!best) throw new Error('the search ended without a trial');
     const folder = context.stageFolder(calibration.output, RESULT_MARKERS);
-    context.progress({ message: `running trial ${best.number}, the best, for its outputs` });
+    const values = calibration.search.parameters.map(({ name }, axis) => `${name} ${best.point[axis]}`);
+    // A forward run can take hours, and nothing is published until it ends.
+    context.log.info(
+      `the search is over; trial ${best.number} is the best, at cost ${best.cost}: ${values.join(', ')}`,
+    );
+    context.progress({ message: `forward run of trial ${best.number}, the best` });
     const destination = { folder: join(folder, 'best'), stage: (path: string) => context.stageFile(path) };
     const [showing, { publish }] = await Promise.all([model.show(best.point, context, destination), results()]);
     return publish(calibration, session, context, folder, showing);

@@ -4,6 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Point } from '../../numerics/optimisers/method.js';
 import { UserError } from '../../specs/shared/diagnostics.js';
 import { remove } from '../state/files.js';
+import { redactor } from '../state/redact.js';
 import { PassingFault, type StepContext } from '../step.js';
 import type { Model, RunHost } from './models/model.js';
 import { progressOf } from './progress.js';
@@ -77,9 +78,19 @@ async function runTrial({ store }: Search, model: Model, host: LaneHost, point: 
     if (result.status === 'ok') return { point, durationMs, result };
     if (result.output.includes('No space left on device')) throw new PassingFault('the disk is full');
     if (wasKilled(result) && tries < TRIES_WHEN_KILLED) continue;
+    const redact = redactor(host.env);
     const kept = result.folder !== undefined && store.keepWithinLimits(result.folder);
     if (kept) host.log.warn(`a run failed: ${result.reason}; its files are in ${result.folder}`);
-    return { point, durationMs, result: { ...result, folder: kept ? result.folder : undefined } };
+    return {
+      point,
+      durationMs,
+      result: {
+        ...result,
+        reason: redact(result.reason),
+        output: redact(result.output),
+        folder: kept ? result.folder : undefined,
+      },
+    };
   }
 }
 

@@ -6,7 +6,10 @@ import type { Position, Space } from './space.js';
 
 export interface UpgradeSettings {
   probing: Probing[];
-  /** `uniform` adds lambda times the least diagonal element of J'J to all, as GSSHA does; `scaled` is Marquardt's. */
+  /**
+   * `uniform` adds lambda times the least diagonal element of J'J to all, as GSSHA does. `scaled` is Marquardt's own, and
+   * also measures every distance in shares of the ranges, so that the parameters' units do not count.
+   */
   damping: 'uniform' | 'scaled';
   /** RELPARMAX; for a `range` limit, a share of the range. */
   maxRelativeChange: number;

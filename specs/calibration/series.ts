@@ -13,7 +13,7 @@ export interface Series {
   /** Absent in gaps. */
   values: (number | undefined)[];
   lines: number[];
-  /** The first column as written, unless it holds the values. */
+  /** The column of dates, or else the first, as written; empty if it holds the values. */
   labels: string[];
   /** Each way to read the labels: none without labels, and two when day and month could be swapped. */
   keys: (number | string)[][];
@@ -31,6 +31,7 @@ export interface SeriesRequest {
 const GAP = /^(|na|n\/a|#n\/a|[+-]?nan(\(\w*\))?|null|none|missing|[-\u2013\u2014.?]|--)$/i;
 const NOT_FINITE = /^[+-]?(nan|inf|infinity)$/i;
 const looksNumeric = (cell: string): boolean => parseNumber(cell, ',') !== undefined;
+const looksLikeDate = (cell: string): boolean => dateOrderOf([cell]) !== undefined;
 const sameName = (a: string, b: string): boolean => a.toLowerCase() === b.toLowerCase();
 
 /** The one number in a file; a label or a heading may stand beside it. */
@@ -52,14 +53,13 @@ export function readCost(file: SourceFile): number {
 export function readSeries(file: SourceFile, request: SeriesRequest = {}): Series {
   const table = Table.read(file, { spaces: true });
   const isData = ({ cells }: TableRow): boolean =>
-    cells.some(looksNumeric) ||
-    parseDateMs(cells[0], 'day-first') !== undefined ||
-    cells.every((cell) => GAP.test(cell));
+    cells.some((cell) => looksNumeric(cell) || looksLikeDate(cell)) || (cells.length === 1 && GAP.test(cells[0]));
   const first = table.rows.findIndex(isData);
   if (first < 0) throw new UserError('bad-table', `${basename(file.path)} holds no numbers`, file.span(1));
   const rows = table.rows.slice(first).filter(({ cells }) => !cells[0].startsWith('#') || GAP.test(cells[0]));
   const headings = table.rows.slice(0, first).map(({ cells }) => cells);
-  const column = valueColumn(table, headings, rows, request);
+  const labelColumn = Math.max(0, table.rows[first].cells.findIndex(looksLikeDate));
+  const column = valueColumn(table, headings, rows, { ...request, labelColumn });
 
   const values = rows.map((row) => {
     const cell = row.cells[column] ?? '';
@@ -68,7 +68,7 @@ export function readSeries(file: SourceFile, request: SeriesRequest = {}): Serie
     if (value === undefined) throw new UserError('bad-number', `"${cell}" is not a number`, table.span(row, column));
     return request.gapMarks?.includes(value) ? undefined : value;
   });
-  const labels = column === 0 ? [] : rows.map(labelOf);
+  const labels = column === labelColumn ? [] : rows.map(({ cells }) => labelOf(cells.slice(labelColumn)));
   return {
     file,
     heading: headings.at(0)?.[column],
@@ -80,10 +80,14 @@ export function readSeries(file: SourceFile, request: SeriesRequest = {}): Serie
 }
 
 /** A date and its time may stand in two columns. */
-const labelOf = ({ cells }: TableRow): string =>
-  /^\d\d?:\d\d/.test(cells[1] ?? '') ? `${cells[0]} ${cells[1]}` : cells[0];
+const labelOf = ([label = '', next = '']: string[]): string => (/^\d\d?:\d\d/.test(next) ? `${label} ${next}` : label);
 
-function valueColumn(table: Table, headings: string[][], rows: TableRow[], { column, likely }: SeriesRequest): number {
+function valueColumn(
+  table: Table,
+  headings: string[][],
+  rows: TableRow[],
+  { column, likely, labelColumn }: SeriesRequest & { labelColumn: number },
+): number {
   const at = table.source.span(table.rows[0].line);
   const width = rows.reduce((most, { cells }) => Math.max(most, cells.length), 0);
   const headed = (name: string): number =>
@@ -100,11 +104,10 @@ function valueColumn(table: Table, headings: string[][], rows: TableRow[], { col
     throw new UserError('bad-table', message, at, 'write decimals with a point, or divide the columns by ;');
   }
   const numeric = Array.from({ length: width }, (_none, index) => index).filter(
-    (index) => index > 0 && rows.some(({ cells }) => looksNumeric(cells[index] ?? '')),
+    (index) => index !== labelColumn && rows.some(({ cells }) => looksNumeric(cells[index] ?? '')),
   );
-  if (numeric.length < 2)
-    return numeric[0] ?? (rows.some(({ cells }) => looksNumeric(cells[0])) && headingWidth < 2 ? 0 : width - 1);
-  if (likely !== undefined && headed(likely) > 0) return headed(likely);
+  if (numeric.length < 2) return numeric[0] ?? Math.min(width, headingWidth) - 1;
+  if (likely !== undefined && numeric.includes(headed(likely))) return headed(likely);
   const message = `${basename(table.source.path)} has ${numeric.length} columns that could hold the values`;
   throw new UserError('ambiguous-column', `${message}; name one with column, simulatedColumn or observedColumn`, at);
 }

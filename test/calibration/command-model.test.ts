@@ -33,7 +33,12 @@ describe('the private folder of a run', () => {
     sandbox.write({ 'data/b': '70\n' });
     const results = [];
     for (const k of [100, 200, 0, 300]) results.push(await model.run([k], host, sandbox.path('kept')));
-    expect(results.map((each) => (each.status === 'ok' ? each.cost : each.reason))).toEqual([124, 224, 'sh did not write out/cost.txt', 324]);
+    expect(results.map((each) => (each.status === 'ok' ? each.cost : each.reason))).toEqual([
+      124,
+      224,
+      'sh did not write out/cost.txt',
+      324,
+    ]);
     expect(sandbox.read('real')).toBe('1\n');
   });
 
@@ -48,6 +53,8 @@ describe('the private folder of a run', () => {
 
   it('refuses a parameter that nothing holds', () => {
     sandbox.write({ 'typo.tpl': '{K}' });
-    expect(() => modelOf('typo', 'true', [], { 'typo.tpl': 'cfg' })).toThrow('neither the command nor a template holds {k}');
+    expect(() => modelOf('typo', 'true', [], { 'typo.tpl': 'cfg' })).toThrow(
+      'neither the command nor a template holds {k}',
+    );
   });
 });

@@ -25,6 +25,7 @@ describe('observations', () => {
     ['blanks and Fortran exponents', '2024-01-01  1.5D+00\n2024-01-02  NaN\n2024-01-03  35E-1\n'],
     ['a column of flags', 'date,q,flag\n2024-01-01,1.5,A\n2024-01-02,,M\n2024-01-03,3.5,A\n'],
     ['a time in its own column', 'date,time,q\n2024-01-01,00:00,1.5\n2024-01-03,00:00,3.5\n'],
+    ['dates in the second column, and a row of units', 'q,date\n-,\n3.5,2024-01-03\n1.5,2024-01-01\n'],
     ['a lone column with an empty line', 'q\n1.5\n\n3.5\n'],
     ['step numbers beside simulated dates', 'step,q\n1,1.5\n2,\n3,3.5\n'],
   ])('reads %s', (_name, text) => {

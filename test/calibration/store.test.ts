@@ -85,7 +85,12 @@ describe('a lane', () => {
     seed: 1,
     maxRuns: 20,
   };
-  const host = { pause: async () => undefined, progress: () => undefined, assertCurrent: () => undefined } as never;
+  const host = {
+    env: {},
+    pause: async () => undefined,
+    progress: () => undefined,
+    assertCurrent: () => undefined,
+  } as never;
   async function work(name: string, run: (call: number) => TrialResult) {
     const search = new Search(settings, session(`${name}/first.0`));
     let calls = 0;

@@ -127,7 +127,7 @@ function judged(
 }
 
 function errorFigure({ name, observed, simulated }: Pair): Figure {
-  const percent = (100 * (simulated - observed)) / observed;
+  const percent = Math.round((10_000 * (simulated - observed)) / observed) / 100;
   const error = observed > 0 ? `${percent > 0 ? '+' : ''}${percent.toFixed(2)} %` : formatFigure(simulated - observed);
   return { label: `${name} error`, value: `${error} (${formatFigure(simulated)} against ${formatFigure(observed)})` };
 }

@@ -1,6 +1,6 @@
 // The best run beside the observations.
 import { chartOf, COLOURS, GUIDE_COLOUR, Plot } from '../../report/chart.js';
-import { type Content, gridOf, type Html, tableOf } from '../../report/html.js';
+import { type Content, foldOf, gridOf, type Html, tableOf } from '../../report/html.js';
 import type { Pair, SeriesComparison, Showing } from '../models/model.js';
 import { logScale, thinned } from './axes.js';
 
@@ -13,7 +13,7 @@ export function fitContent({ series, pairs, flows }: Showing): Content {
   if (series) return gridOf(seriesCharts(series));
   if (!pairs) return undefined;
   const rows = pairs
-    .slice(0, MOST_ROWS)
+    .slice(0, MOST_DOTS)
     .map(({ name, observed, simulated, weight }) => [
       name,
       observed,
@@ -22,6 +22,7 @@ export function fitContent({ series, pairs, flows }: Showing): Content {
       observed === 0 ? '' : (100 * (simulated - observed)) / observed,
       weight,
     ]);
+  const table = tableOf(['Observation', 'Observed', 'Simulated', 'Error', 'Error (%)', 'Weight'], rows);
   return [
     gridOf([
       ...(flows ? [flowChart(flows)] : []),
@@ -30,7 +31,7 @@ export function fitContent({ series, pairs, flows }: Showing): Content {
         true,
       ),
     ]),
-    tableOf(['Observation', 'Observed', 'Simulated', 'Error', 'Error (%)', 'Weight'], rows),
+    rows.length > MOST_ROWS ? foldOf(`${rows.length} of ${pairs.length} observations`, table) : table,
   ];
 }
 
