@@ -1,6 +1,6 @@
 // Lists what the state folder holds, with when each thing was last of use.
 import { existsSync, lstatSync, readdirSync } from 'node:fs';
-import { basename, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { z } from 'zod';
 import { digestValue } from '../../activities/state/digest.js';
 import { isMissing, listFolder, PRIVATE_PREFIX, readJson } from '../../activities/state/files.js';
@@ -24,7 +24,7 @@ export interface Inventory {
 }
 
 /** In the order of deletion: with the receipts gone first, no new run can take up a product that is about to go. */
-const AREAS: Area[] = ['receipts', 'latest', 'runs', 'products', 'checkpoints', 'stores', 'digests', 'outputs', 'tmp'];
+const AREAS: Area[] = ['receipts', 'latest', 'jobs', 'runs', 'products', 'checkpoints', 'stores', 'digests', 'outputs', 'tmp'];
 /** File times and run records come from different clocks. */
 const CLOCK_SLACK_MS = 2_000;
 /** Nothing says whether a scratch file is in use but its age. */
@@ -54,13 +54,13 @@ function entriesOf(folder: string): string[] {
 
 const receiptKey = ({ result, products, outputs }: StepYield): string => digestValue([result, products, outputs]);
 
-/** When each run, product and receipt was last used, by its id or digest. */
+/** When each run, spec folder, product and receipt was last used, by its id, path or digest. */
 function lastUses(runs: KnownRun[], kept: Set<string>): Map<string, number> {
   const uses = new Map<string, number>();
   for (const { folder, record } of runs) {
     const usedAt = kept.has(folder.id) ? Infinity : Date.parse(record.endedAt ?? record.startedAt);
     const outcomes = folder.settledSteps().flatMap((index) => folder.outcome(index) ?? []);
-    for (const key of [folder.id, ...outcomes.flatMap((outcome) => [receiptKey(outcome), outcome.products ?? ''])]) {
+    for (const key of [folder.id, dirname(record.spec), ...outcomes.flatMap((outcome) => [receiptKey(outcome), outcome.products ?? ''])]) {
       uses.set(key, Math.max(usedAt, uses.get(key) ?? 0));
     }
   }
@@ -94,6 +94,8 @@ export function takeInventory(home: Home, abandon: boolean): Inventory {
     if (area === 'tmp' || name.startsWith(PRIVATE_PREFIX)) return began - changedAt < SCRATCH_GRACE_MS ? Infinity : 0;
     // A record that cannot be read may be a newer release's.
     if (area === 'runs') return uses.get(name) ?? Infinity;
+    // A job goes with its run, and one that has no run yet is about to get it.
+    if (area === 'jobs') return uses.get(path) ?? (began - changedAt < SCRATCH_GRACE_MS ? Infinity : changedAt);
     // What a running run has just made is in no outcome yet.
     if (changedAt >= busySince) return Infinity;
     switch (area) {

@@ -23,7 +23,7 @@ describe('gc', () => {
       const graph = {
         version: 1,
         format: 'pipeline',
-        spec: `/${id.split('-')[0]}.yaml`,
+        spec: home.path('jobs', id.split('-')[0], 'job.json'),
         specText,
         title: '',
         steps: [],
@@ -38,6 +38,7 @@ describe('gc', () => {
         `stores/${id}/${id}.0`,
         ...(status === 'completed' ? [] : [`checkpoints/${id}`]),
       ];
+      sandbox.write({ [`${name}/jobs/${id.split('-')[0]}/job.json`]: '' });
       sandbox.write(Object.fromEntries(files.map((file) => [`${name}/${file}`, 'x'.repeat(100_000)])));
       for (const file of [...files, `stores/${id}`]) utimesSync(sandbox.path(name, file), daysAgo(days), daysAgo(days));
     }
@@ -64,6 +65,7 @@ describe('gc', () => {
     expect((await gc({ dryRun: true }))[0].split(' ')).toHaveLength(9);
     const kept = 'live-a-1 new-a-1 sweep-a-1';
     expect(await gc({})).toEqual([kept, kept, kept, 'live-a-1 sweep-a-1']);
+    expect(readdirSync(sandbox.path('by-age/jobs'))).toEqual(['live', 'new', 'sweep']);
     expect((await gc({ abandon: true, olderThanMs: 0 })).map((names) => names.replace(' new-a-1', ''))).toEqual(
       Array(4).fill('live-a-1'),
     );
