@@ -24,7 +24,18 @@ export interface Inventory {
 }
 
 /** In the order of deletion: with the receipts gone first, no new run can take up a product that is about to go. */
-const AREAS: Area[] = ['receipts', 'latest', 'jobs', 'runs', 'products', 'checkpoints', 'stores', 'digests', 'outputs', 'tmp'];
+const AREAS: Area[] = [
+  'receipts',
+  'latest',
+  'jobs',
+  'runs',
+  'products',
+  'checkpoints',
+  'stores',
+  'digests',
+  'outputs',
+  'tmp',
+];
 /** File times and run records come from different clocks. */
 const CLOCK_SLACK_MS = 2_000;
 /** Nothing says whether a scratch file is in use but its age. */
@@ -60,7 +71,11 @@ function lastUses(runs: KnownRun[], kept: Set<string>): Map<string, number> {
   for (const { folder, record } of runs) {
     const usedAt = kept.has(folder.id) ? Infinity : Date.parse(record.endedAt ?? record.startedAt);
     const outcomes = folder.settledSteps().flatMap((index) => folder.outcome(index) ?? []);
-    for (const key of [folder.id, dirname(record.spec), ...outcomes.flatMap((outcome) => [receiptKey(outcome), outcome.products ?? ''])]) {
+    for (const key of [
+      folder.id,
+      dirname(record.spec),
+      ...outcomes.flatMap((outcome) => [receiptKey(outcome), outcome.products ?? '']),
+    ]) {
       uses.set(key, Math.max(usedAt, uses.get(key) ?? 0));
     }
   }

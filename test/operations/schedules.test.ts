@@ -84,7 +84,7 @@ describe('a schedule', () => {
     ]);
   });
 
-  it('stops a stuck firing at its time limit, and is not held up by a terminated one', async () => {
+  it('stops a stuck firing at its time limit, and is not held up by an overtaken or a terminated one', async () => {
     sandbox.write({ 'stuck.yaml': script('test -e go || sleep 600; touch out.txt', ', outputs: out.txt') });
     await schedule(
       'add',
@@ -101,8 +101,10 @@ describe('a schedule', () => {
     expect(linesOf('stuck')[0]).toBe("error timed-out: the run was stopped at its schedule's time limit of 1.0 s");
     expect(runsOf('stuck').map(({ status }) => status)).toEqual(['failed']);
 
-    await schedule('add', 'stuck', 'stuck.yaml', ...NEVER_TODAY, '--replace');
+    await schedule('add', 'stuck', 'stuck.yaml', ...NEVER_TODAY, '--replace', '--overlap', 'cancel-other');
+    const overtaken = (await schedule('trigger', 'stuck')).trim();
     const runId = (await schedule('trigger', 'stuck')).trim();
+    expect(RunFolder.open(home, overtaken).record().status).toBe('cancelled');
     await until(() => RunFolder.open(home, runId).startedSteps().length > 0, 'the step');
     await withTemporal(readSettings({ env: sandbox.env }), async (client) => {
       const handle = client.workflow.getHandle(runId);

@@ -77,16 +77,16 @@ steps:
     engine: duckdb
     sql: |
       -- it's one; not two
-      COPY (SELECT state, count(*) AS n, 'out/n.csv' AS note FROM 'raw.csv' GROUP BY state ORDER BY state) TO 'out/n.csv';
+      COPY (SELECT state, count(*) AS n, 'parts' AS note FROM 'raw.csv' GROUP BY state ORDER BY state) TO 'out/n.csv';
       COPY (FROM raw.csv) TO 'parts' (FORMAT parquet, PARTITION_BY state, WRITE_PARTITION_COLUMNS);
-      SELECT sum(n) AS total, {last} AS last FROM 'out/n.csv'
+      SELECT count(*) AS total, {last} AS last FROM 'parts/*/*.parquet'
     outputs: [out/n.csv, parts]`,
     });
     expect((await sandbox.run('duck/p.yaml')).results.figures).toEqual([
       { label: 'count: total', value: 3 },
       { label: 'count: last', value: 1 },
     ]);
-    const first = 'state,n,note\nNY,2,out/n.csv\nTX,1,out/n.csv\n';
+    const first = 'state,n,note\nNY,2,parts\nTX,1,parts\n';
     expect(sandbox.read('duck/out/n.csv')).toBe(first);
     expect(readdirSync(sandbox.path('duck/parts'))).toEqual(['state=NY', 'state=TX']);
     sandbox.write({ 'duck/raw.csv': 'state\nCA\n' });
@@ -94,7 +94,7 @@ steps:
       /^p.yaml:5 query-failed: DuckDB: Binder Error/,
     );
     expect(sandbox.read('duck/out/n.csv')).toBe(first);
-    await sandbox.run('duck/p.yaml');
+    expect((await sandbox.run('duck/p.yaml')).results.figures[0].value).toBe(1);
     expect(readdirSync(sandbox.path('duck/parts'))).toEqual(['state=CA']);
   });
 
