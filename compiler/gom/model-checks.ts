@@ -98,7 +98,7 @@ export function checkModelStages(spec: GomSpec, diagnostics: Diagnostics): void 
   if (
     saveTable &&
     spec.engine === 'clickhouse' &&
-    queries.some((query) => query && mentions(query.text, saveTable.name))
+    queries.some((query) => query && mentions({ ...query, engine: spec.engine }, saveTable.name))
   ) {
     const message = `saveTable would replace ${saveTable.name}, which a query reads`;
     diagnostics.error('output-is-input', message, saveTable.source, 'give the output another name');

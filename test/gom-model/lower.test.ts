@@ -54,10 +54,11 @@ test("a query selects the assessment's fields only where its rows or its text de
 
 test("DuckDB's files are found like any other path, and other strings are left alone", async () => {
   write('Data.csv', 'x\n');
-  const modelQuery = "SELECT %s FROM 'data.csv' JOIN read_parquet(['parts\\*.parquet']) USING (k) WHERE file = 'a.csv'";
+  const modelQuery =
+    "SELECT %s FROM 'data.csv' JOIN read_parquet(['parts\\*.parquet', 'b/*.parquet']) USING (k) WHERE file = 'a.csv'";
   const [{ params, reads }] = await stepsOf({ engine: 'duckdb', modelQuery });
   expect(params.training.modelQuery.text).toBe(
-    `SELECT %s FROM '${root}/Data.csv' JOIN read_parquet(['${root}/parts/*.parquet']) USING (k) WHERE file = 'a.csv'`,
+    `SELECT %s FROM '${root}/Data.csv' JOIN read_parquet(['${root}/parts/*.parquet', '${root}/b/*.parquet']) USING (k) WHERE file = 'a.csv'`,
   );
   expect(reads.map(({ name }) => name)).toEqual([join(root, 'Data.csv')]);
 });

@@ -43,7 +43,7 @@ export const handler = defineHandler(biasCorrectKind, {
       );
     }
     const fields = fieldsOf(model, query.source).filter(
-      ({ name, optional }) => !optional || needsSelected(query.text, name),
+      ({ name, optional }) => !optional || needsSelected(query, name),
     );
     const scores = await withRows(context, query, fields, (rows) => scoreRows(context, model, rows));
     const { order } = scores.examples.canonical();

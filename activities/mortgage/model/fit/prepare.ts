@@ -33,7 +33,7 @@ function fieldsToPull(training: Training, inputModels: InputModel[], query: Quer
     training.inputModels.find((each) => each.name === name)?.location.source ??
     training.startFrom?.source ??
     query.source;
-  const spare = spareNames(inputModels).filter((name) => needsSelected(query.text, name));
+  const spare = spareNames(inputModels).filter((name) => needsSelected(query, name));
   return [
     ...[...listedFeatures(training), training.target, ...others].filter(({ name }) => !produced.includes(name)),
     ...inputModels.flatMap(({ name, model }) =>
