@@ -79,7 +79,8 @@ function checkOtherCards(reading: ProjectReading, domain: Domain | undefined): v
     if (card.name === 'TIME_SERIES_FILE')
       reading.parse(parseTimeSeries, card.line)?.forEach(({ name }) => seriesNames.add(name));
     else if (card.name === 'CHAN_POINT_INPUT') reading.parse(parsePointSources, card.line);
-    else if (domain && namesGrid(card)) readGrid(reading, domain, card.line);
+    // Layered soils keep more than one grid in their hot start.
+    else if (domain && namesGrid(card) && card.name !== 'READ_SM_HOTSTART') readGrid(reading, domain, card.line);
   }
   const boundary = project.line('BOUND_TS');
   const wanted = boundary?.words
