@@ -4,6 +4,9 @@
 export const lesser = (a: number, b: number): number => (a < b ? a : b);
 export const greater = (a: number, b: number): number => (a > b ? a : b);
 
+/** `greater(0, value)` with no branch. */
+export const positivePart = (value: number): number => 0.5 * (value + Math.abs(value));
+
 /** Several times quicker than `**`. */
 export const power = (base: number, exponent: number): number => Math.exp(exponent * Math.log(base));
 

@@ -1,7 +1,10 @@
 // Two-dimensional diffusive-wave flow, one axis at a time. Only cells that hold water are visited.
 import type { BuiltInModel } from '../../../specs/gssha/built-in.js';
-import { inverseCubeRoot, lesser } from './arithmetic.js';
+import { inverseCubeRoot, lesser, positivePart } from './arithmetic.js';
 import { COURANT_LIMIT, LEVELLING_LIMIT, MOST_SUB_STEPS, subStepS, toleratedM } from './stability.js';
+
+/** The elevation of everything off the mask. */
+const WALL_M = 1e300;
 
 export class Overland {
   /** By active cell. One more entry stands for everything off the mask. */
@@ -21,11 +24,15 @@ export class Overland {
   /** For each axis, the two neighbours of each cell. */
   private readonly neighbours: [Int32Array, Int32Array];
   private readonly roots: Float64Array;
-  /** For each wet cell and side, the flow out in metres a second, and the most that a sub-step may move. */
+  /** For each wet cell and side, the flow out in metres of depth a second. */
   private readonly flows: Float64Array;
+  /** The first `fastCount` are the indices in `flows` that would pass a limit in a whole step. */
+  private readonly fastFaces: Int32Array;
+  private fastCount = 0;
+  /** For each fast face, the most that a sub-step may move. */
   private readonly caps: Float64Array;
   private readonly courantLimit: number;
-  private readonly shortestS: number;
+  private readonly stepS: number;
   private firstAxis = 0;
 
   constructor({ domain, surface, clock, courantLimit = COURANT_LIMIT }: BuiltInModel) {
@@ -35,17 +42,17 @@ export class Overland {
     this.depthM.set(surface.initialDepthM ?? []);
     this.greatestDepthM = this.depthM.slice(0, count);
     this.wet = new Int32Array(count);
-    this.isListed = new Uint8Array(count);
-    // An infinitely high neighbour is a wall.
-    this.elevationM = new Float64Array(count + 1).fill(Infinity);
+    this.isListed = new Uint8Array(count + 1).fill(1);
+    this.elevationM = new Float64Array(count + 1).fill(WALL_M);
     this.elevationM.set(surface.elevationM);
     this.retentionM = surface.retentionM ?? new Float64Array(count);
     this.conductance = surface.roughness.map((roughness) => 1 / (roughness * cellSizeM * Math.sqrt(cellSizeM)));
     this.roots = new Float64Array(count);
     this.flows = new Float64Array(2 * count);
+    this.fastFaces = new Int32Array(2 * count);
     this.caps = new Float64Array(2 * count);
     this.courantLimit = Math.min(courantLimit, COURANT_LIMIT);
-    this.shortestS = clock.stepS / MOST_SUB_STEPS;
+    this.stepS = clock.stepS;
     this.neighbours = [new Int32Array(2 * count), new Int32Array(2 * count)];
     const orWall = (index: number): number =>
       index >= 0 && index < cellAt.length && cellAt[index] >= 0 ? cellAt[index] : count;
@@ -117,62 +124,91 @@ export class Overland {
   }
 
   private sweep(neighbours: Int32Array, durationS: number): void {
-    for (let remainingS = durationS; remainingS > 0;) {
-      const paceHz = this.findFlows(neighbours);
-      if (paceHz === 0) return;
+    for (let remainingS = durationS; remainingS > 0 && this.wetCount > 0; ) {
+      this.findFlows(neighbours);
+      const paceHz = this.findCaps(neighbours);
       if (paceHz > this.paceHz) this.paceHz = paceHz;
-      const stepS = subStepS(remainingS, paceHz, this.shortestS);
+      const stepS = subStepS(remainingS, paceHz, this.stepS / MOST_SUB_STEPS);
+      this.applyCaps(stepS);
       this.move(neighbours, stepS);
       remainingS -= stepS;
     }
   }
 
-  /** Each wet cell gives to its lower neighbours. Returns the sub-steps a second that these flows need. */
-  private findFlows(neighbours: Int32Array): number {
-    const { depthM, elevationM, retentionM, conductance, roots, flows, caps, wet, wetCount, courantLimit } = this;
-    let paceHz = 0;
+  /**
+   * Each wet cell gives to its lower neighbours. This is most of a run's time, so it avoids branches on the lie of the
+   * land, which a processor cannot predict, and leaves the few faces that are near a limit to `findCaps`.
+   */
+  private findFlows(neighbours: Int32Array): void {
+    const { depthM, elevationM, retentionM, conductance, roots, flows, wet, wetCount, fastFaces } = this;
+    const travelHz = this.courantLimit / this.stepS;
+    const levellingHz = LEVELLING_LIMIT / this.stepS;
+    let fastCount = 0;
     for (let at = 0; at < wetCount; at++) {
       const cell = wet[at];
       const mobileM = depthM[cell] - retentionM[cell];
+      if (!(mobileM > 0)) {
+        flows[2 * at] = flows[2 * at + 1] = 0;
+        continue;
+      }
       const levelM = elevationM[cell] + depthM[cell];
       const before = neighbours[2 * cell];
       const after = neighbours[2 * cell + 1];
-      const dropBeforeM = levelM - elevationM[before] - depthM[before];
-      const dropAfterM = levelM - elevationM[after] - depthM[after];
-      flows[2 * at] = flows[2 * at + 1] = 0;
-      if (!(mobileM > 0 && (dropBeforeM > 0 || dropAfterM > 0))) continue;
-      // Outside the loop over sides, where the compiler would hoist the slow cube root and always compute it.
+      const dropBeforeM = positivePart(levelM - elevationM[before] - depthM[before]);
+      const dropAfterM = positivePart(levelM - elevationM[after] - depthM[after]);
       const conveyance = conductance[cell] * mobileM * mobileM * inverseCubeRoot(mobileM, roots, cell);
-      const travelM = courantLimit * mobileM;
-      const lastSide = dropAfterM > 0 ? 1 : 0;
-      for (let side = dropBeforeM > 0 ? 0 : 1; side <= lastSide; side++) {
-        const dropM = side === 0 ? dropBeforeM : dropAfterM;
-        const flow = conveyance * Math.sqrt(dropM);
-        const capM = lesser(travelM, LEVELLING_LIMIT * dropM);
-        flows[2 * at + side] = flow;
-        caps[2 * at + side] = capM;
-        if (flow <= paceHz * capM) continue;
-        const bedDropM = elevationM[cell] - elevationM[side === 0 ? before : after];
-        const mostM = lesser(travelM, toleratedM(dropM, bedDropM, mobileM));
-        if (flow > paceHz * mostM) paceHz = flow / mostM;
-      }
+      const flowBefore = conveyance * Math.sqrt(dropBeforeM);
+      const flowAfter = conveyance * Math.sqrt(dropAfterM);
+      flows[2 * at] = flowBefore;
+      flows[2 * at + 1] = flowAfter;
+      if (flowBefore > travelHz * mobileM || flowBefore > levellingHz * dropBeforeM) fastFaces[fastCount++] = 2 * at;
+      if (flowAfter > travelHz * mobileM || flowAfter > levellingHz * dropAfterM) fastFaces[fastCount++] = 2 * at + 1;
+    }
+    this.fastCount = fastCount;
+  }
+
+  /** Returns the sub-steps a second that the fast faces need. */
+  private findCaps(neighbours: Int32Array): number {
+    const { depthM, elevationM, retentionM, flows, caps, wet, fastFaces, fastCount } = this;
+    let paceHz = 0;
+    for (let at = 0; at < fastCount; at++) {
+      const face = fastFaces[at];
+      const cell = wet[face >> 1];
+      const other = neighbours[2 * cell + (face & 1)];
+      const mobileM = depthM[cell] - retentionM[cell];
+      const dropM = elevationM[cell] + depthM[cell] - elevationM[other] - depthM[other];
+      const travelM = this.courantLimit * mobileM;
+      const mostM = lesser(travelM, toleratedM(dropM, elevationM[cell] - elevationM[other], mobileM));
+      caps[at] = lesser(travelM, LEVELLING_LIMIT * dropM);
+      if (flows[face] > paceHz * mostM) paceHz = flows[face] / mostM;
     }
     return paceHz;
   }
 
+  private applyCaps(stepS: number): void {
+    const { flows, caps, fastFaces, fastCount } = this;
+    for (let at = 0; at < fastCount; at++) flows[fastFaces[at]] = lesser(flows[fastFaces[at]], caps[at] / stepS);
+  }
+
   private move(neighbours: Int32Array, stepS: number): void {
-    const { depthM, flows, caps, wet, isListed, wetCount } = this;
+    const { depthM, flows, wet, isListed, wetCount } = this;
     let count = wetCount;
-    for (let face = 0; face < 2 * wetCount; face++) {
-      if (flows[face] === 0) continue;
-      const cell = wet[face >> 1];
-      const other = neighbours[2 * cell + (face & 1)];
-      const movedM = lesser(flows[face] * stepS, caps[face]);
-      depthM[cell] -= movedM;
-      depthM[other] += movedM;
-      if (isListed[other] === 0) {
-        isListed[other] = 1;
-        wet[count++] = other;
+    for (let at = 0; at < wetCount; at++) {
+      const cell = wet[at];
+      const before = neighbours[2 * cell];
+      const after = neighbours[2 * cell + 1];
+      const toBeforeM = flows[2 * at] * stepS;
+      const toAfterM = flows[2 * at + 1] * stepS;
+      depthM[cell] -= toBeforeM + toAfterM;
+      depthM[before] += toBeforeM;
+      depthM[after] += toAfterM;
+      if (isListed[before] === 0 && toBeforeM > 0) {
+        isListed[before] = 1;
+        wet[count++] = before;
+      }
+      if (isListed[after] === 0 && toAfterM > 0) {
+        isListed[after] = 1;
+        wet[count++] = after;
       }
     }
     this.wetCount = count;
