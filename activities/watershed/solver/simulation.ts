@@ -10,6 +10,8 @@ import { COURANT_LIMIT, MOST_SUB_STEPS } from './stability.js';
 /** Of a broad-crested weir, in m^0.5/s. A stream cell spills over both banks. */
 const WEIR_COEFFICIENT = 1.705;
 
+/** A sweep may divide itself this far. Beyond it, both axes and the outflow take turns in shorter parts. */
+const SUB_STEPS_PER_SWEEP = 2;
 const STEPS_PER_RELISTING = 64;
 /** Runoff is over when the outflow and the water in the channels are below this share of the peak and the volume. */
 const SPENT_SHARE = 0.001;
@@ -72,10 +74,8 @@ export class Simulation {
     if (this.step % STEPS_PER_RELISTING === 0) overland.listWetCells();
     this.ground.receive(overland, this.step);
 
-    const parts = Math.min(
-      MOST_SUB_STEPS,
-      Math.max(1, Math.ceil(stepS * Math.max(overland.paceHz, this.outletPaceHz))),
-    );
+    const paceHz = Math.max(overland.paceHz / SUB_STEPS_PER_SWEEP, this.outletPaceHz);
+    const parts = Math.min(MOST_SUB_STEPS, Math.max(1, Math.ceil(stepS * paceHz)));
     let dischargedM3 = 0;
     for (let part = 0; part < parts; part++) {
       overland.route(stepS / parts);

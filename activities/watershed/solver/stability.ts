@@ -2,7 +2,7 @@
 import { greater, lesser } from './arithmetic.js';
 
 /** The most that water travels in one sub-step, as a share of a cell. Below 0.5, two faces cannot empty a cell. */
-export const COURANT_LIMIT = 0.35;
+export const COURANT_LIMIT = 0.3;
 
 /** The most of a difference in water level that one sub-step may even out. More would overshoot and oscillate. */
 export const LEVELLING_LIMIT = 0.45;
