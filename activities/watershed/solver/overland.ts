@@ -124,7 +124,7 @@ export class Overland {
   }
 
   private sweep(neighbours: Int32Array, durationS: number): void {
-    for (let remainingS = durationS; remainingS > 0 && this.wetCount > 0; ) {
+    for (let remainingS = durationS; remainingS > 0 && this.wetCount > 0;) {
       this.findFlows(neighbours);
       const paceHz = this.findCaps(neighbours);
       if (paceHz > this.paceHz) this.paceHz = paceHz;
