@@ -11,13 +11,16 @@ import { ROOT, Sandbox, until } from '../support/sandbox.js';
 const sandbox = new Sandbox();
 const folder = join(ROOT, 'test/operations/histories', currentBuild().version);
 
-const neutral = (text: string) => text.replaceAll(sandbox.root, '/project').replaceAll(ROOT, '/headrace/').replaceAll(`@${hostname()}`, '@worker');
+const neutral = (text: string) =>
+  text.replaceAll(sandbox.root, '/project').replaceAll(ROOT, '/headrace/').replaceAll(`@${hostname()}`, '@worker');
 
 /** Takes this machine's names out, of the encoded payloads too. */
 function scrub(key: string, value: unknown) {
   if (key === 'stackTrace') return undefined;
   if (typeof value !== 'string') return value;
-  return key === 'data' ? Buffer.from(neutral(Buffer.from(value, 'base64').toString())).toString('base64') : neutral(value);
+  return key === 'data'
+    ? Buffer.from(neutral(Buffer.from(value, 'base64').toString())).toString('base64')
+    : neutral(value);
 }
 
 async function exercise() {
@@ -59,14 +62,19 @@ try {
   rmSync(folder, { recursive: true, force: true });
   mkdirSync(folder, { recursive: true });
   await withTemporal(readSettings({ env: sandbox.env }), async (client) => {
-    await until(async () => (await client.workflow.count('ExecutionStatus = "Running"')).count === 0, 'the workflows to end');
+    await until(
+      async () => (await client.workflow.count('ExecutionStatus = "Running"')).count === 0,
+      'the workflows to end',
+    );
     const longest = new Map<string, { workflowId: string; runId: string; historyLength: number }>();
     for await (const info of client.workflow.list()) {
       const name = `${info.type}-${info.status.name.toLowerCase()}`;
       if (info.historyLength > (longest.get(name)?.historyLength ?? 0)) longest.set(name, info);
     }
     for (const [name, { workflowId, runId }] of longest) {
-      const history: unknown = JSON.parse(historyToJSON(await client.workflow.getHandle(workflowId, runId).fetchHistory()));
+      const history: unknown = JSON.parse(
+        historyToJSON(await client.workflow.getHandle(workflowId, runId).fetchHistory()),
+      );
       writeFileSync(join(folder, `${name}.json`), `${JSON.stringify({ workflowId, history }, scrub)}\n`);
       console.log(name);
     }

@@ -5,7 +5,10 @@ import { expect, it } from 'vitest';
 import * as workflows from '../../workflows/index.js';
 import { ROOT } from '../support/sandbox.js';
 
-Runtime.install({ logger: new DefaultLogger('ERROR'), telemetryOptions: { logging: { filter: { core: 'ERROR', other: 'ERROR' } } } });
+Runtime.install({
+  logger: new DefaultLogger('ERROR'),
+  telemetryOptions: { logging: { filter: { core: 'ERROR', other: 'ERROR' } } },
+});
 
 const folder = join(ROOT, 'test/operations/histories');
 const names = readdirSync(folder, { recursive: true, encoding: 'utf8' }).filter((name) => name.endsWith('.json'));

@@ -136,7 +136,7 @@ it('docker-compose.yml pins its images, checks health, keeps to loopback and use
     if (!build) expect(image).toMatch(/:\d+\.\d+[\d.]*$/);
     if (restart) expect(healthcheck).toBeDefined();
     for (const port of ports) expect(port).toMatch(/^127\.0\.0\.1:/);
-    if (!build || command?.[0] !== 'worker') continue;
+    if (!build || !command) continue;
     const help = await sandbox.ok([command[0], '--help']);
     for (const option of command.filter((part) => part.startsWith('--'))) expect(help).toContain(`${option} `);
   }
