@@ -5,6 +5,19 @@ export type { Compilation } from '../compiler/compile.js';
 export type { FormatName, Graph, Resource, Step } from '../compiler/graph.js';
 export type { PlannedStep } from '../compiler/render.js';
 export { type Diagnostic, formatDiagnostic, type SourceSpan, UserError } from '../specs/shared/diagnostics.js';
+export { globioReference } from './globio-reference.js';
+export { type DownloadOptions, type FollowOptions, JobClient, type JobClientOptions } from './jobs/client.js';
+export {
+  type Capabilities,
+  type CreationJob,
+  type Job,
+  type JobInfo,
+  type JobProgress,
+  JobRefused,
+  type Problem,
+  type ReprojectionJob,
+  type TaskProgress,
+} from './jobs/protocol.js';
 export { check, compile, type SpecOptions } from './runs/compile.js';
 export { type RunProgress, wait, type WaitOptions } from './runs/follow.js';
 export { cancel, listRuns, logs, run, start, type StartOptions, status } from './runs/manage.js';

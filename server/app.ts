@@ -56,13 +56,12 @@ export function createApp(service: JobService, { token, onNote }: AppOptions = {
   app.use(refuseCrossSite);
   app.get('/health', (context) => context.json({ status: 'ok' }));
   app.use(token === undefined ? requireLoopbackName : requireToken(token));
-  app.use(limitBody(capabilities.limits.bodyBytes));
 
   app.get('/openapi.json', (context) => context.json(openApiDocument(capabilities.version, token !== undefined)));
   app.get('/capabilities', (context) => context.json(capabilities));
   app.get('/jobs', (context) => context.json({ jobs: service.list() }));
   for (const kind of JOB_KINDS) {
-    app.post(`/jobs/${kind}`, async (context) => {
+    app.post(`/jobs/${kind}`, limitBody(capabilities.limits.bodyBytes), async (context) => {
       const { job, created } = await service.submit(kind, await readJsonBody(context), idempotencyKeyOf(context));
       return context.json(job, created ? 202 : 200, { location: `/jobs/${job.id}` });
     });

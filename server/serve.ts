@@ -43,7 +43,7 @@ export async function serve(options: ServeOptions): Promise<JobServer> {
   const { host = '127.0.0.1', port = DEFAULT_PORT, onNote } = options;
   const token = tokenFor(host, options);
   const service = new JobService(options);
-  const listener = getRequestListener(createApp(service, { token, onNote }).fetch, { overrideGlobalObjects: false });
+  const listener = getRequestListener(createApp(service, { token, onNote }).fetch);
   const server = createServer((request, response) => void listener(request, response));
   try {
     await once(server.listen(port, host), 'listening');

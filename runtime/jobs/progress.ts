@@ -80,7 +80,7 @@ function taskProgress(job: StoredJob, task: JobTask, steps: StepState[]): TaskPr
     warnings: outcomes.flatMap(({ diagnostics }) =>
       diagnostics.filter(({ severity }) => severity === 'warning').map(({ message }) => message),
     ),
-    figures: outcomes.flatMap(({ figures }) => figures),
+    figures: outcomes.flatMap(({ figures }) => figures.map(({ label, value }) => ({ label, value }))),
     files: names.map((name) => ({ name, bytes: statSync(join(folder, name)).size })),
   };
 }
@@ -96,6 +96,12 @@ export function progressOf(job: StoredJob, run: RunFolder): JobProgress {
       ownersOfTask(task).flatMap((owner) => steps.get(owner) ?? []),
     ),
   );
+  const byId = new Map(tasks.map((task) => [task.id, task]));
+  job.document.tasks.forEach((task, index) => {
+    const model = task.type === 'projection' ? byId.get(task.modelId) : undefined;
+    if (model?.status === 'failed' && tasks[index].status === 'failed')
+      tasks[index].message = `its model failed: ${model.message}`;
+  });
   const settled = tasks.map(({ status, progress }) => (status === 'failed' ? 100 : progress));
   return {
     ...info,

@@ -171,6 +171,20 @@ describe('what may be asked', () => {
     expect((await post(JOB, 'creation', { 'content-type': 'text/plain' })).status).toBe(415);
   });
 
+  test('a body that does not state its length is read, up to the limit', async () => {
+    const server = await serve({ port: 0, maxBodyBytes: 1_000, env });
+    const statusOf = async (text: string) => {
+      const init = { method: 'POST', headers: { 'content-type': 'application/json' }, duplex: 'half' };
+      return (await fetch(`${server.url}/jobs/creation`, { ...init, body: new Blob([text]).stream() } as RequestInit))
+        .status;
+    };
+    try {
+      expect([await statusOf('{}'), await statusOf(`{${' '.repeat(2_000)}}`)]).toEqual([422, 413]);
+    } finally {
+      await server.close();
+    }
+  });
+
   test.each(['/jobs/job-0123456789abcdef', '/jobs/..%2Fruns/results', '/nowhere'])('%s is not found', async (path) => {
     expect((await app.request(path)).status).toBe(404);
   });

@@ -106,6 +106,7 @@ algorithms: [{ id: BIOCLIM }]\nnativeDataset: present\nprojectionDatasets: [2070
     'good.BIOCLIM': 'finished',
     'good.BIOCLIM.2070': 'finished',
   });
+  expect(ended.tasks[1].message).toBe('its model failed: no presence is left: 64 outside the layers');
   const chosen = await fetch(`${client.url}/jobs/${ended.id}/results?task=good.BIOCLIM`);
   expect(Object.keys(unzipSync(new Uint8Array(await chosen.arrayBuffer())))).toEqual(['good.BIOCLIM/model.xml']);
   expect((await fetch(`${client.url}/jobs/${ended.id}/results?task=lost.BIOCLIM`)).status).toBe(409);
