@@ -70,8 +70,8 @@ export function planOfControl(context: LoweringContext, mode: ControlMode, overr
     placeholders,
     values: ranges.map(({ min, max }) => (min + max) / 2),
     objective({ facts }) {
-      if (facts) checkRecordCount(observed, facts, diagnostics);
-      return { type: 'events', observed, sediment: facts?.optimizesSediment ?? false };
+      const perEvent = facts ? recordsPerEvent(observed, facts, diagnostics) : 1;
+      return { type: 'events', observed, perEvent, sediment: facts?.optimizesSediment ?? false };
     },
     reads: [control.parameters, control.observed].map(({ written, source }) => file(paths.input(written), source)),
     printPopulation: control.printPopulation,
@@ -93,23 +93,23 @@ function checkFormat(placeholder: ReplacementParameter, { min, max }: Range, dia
   }
 }
 
-function checkRecordCount(
+/** Sediment is calibrated at the outlet alone, so a file for it may leave out the gauges' records. */
+function recordsPerEvent(
   { records, source }: Observed,
-  { gaugeCount, eventCount }: NonNullable<DescribedModel['facts']>,
+  { gaugeCount, eventCount, optimizesSediment }: NonNullable<DescribedModel['facts']>,
   diagnostics: Diagnostics,
-): void {
-  const perEvent = 1 + gaugeCount;
-  const needed = Math.ceil(
-    (1 + records.findLastIndex(({ peak, volume }) => peak.weight + volume.weight > 0)) / perEvent,
-  );
+): number {
+  const perEvent = optimizesSediment && records.length <= eventCount ? 1 : 1 + gaugeCount;
+  const weighted = records.flatMap(({ peak, volume }, record) => (peak.weight + volume.weight > 0 ? [record] : []));
+  const lastEvent = Math.floor((weighted.at(-1) ?? 0) / perEvent) + 1;
   if (records.length % perEvent !== 0) {
-    const message = `each event needs ${perEvent} records, for the outlet and each line of IN_HYD_LOCATION, but there are ${records.length} in all`;
+    const message = `each event needs ${perEvent} records, for the outlet and each line of IN_HYD_LOCATION, but the file has ${records.length}`;
     diagnostics.error('wrong-count', message, source, 'give a gauge without observations the weights 0');
-  } else if (needed > eventCount) {
-    diagnostics.error(
-      'wrong-count',
-      `event ${needed} has a weight, but the project's rain has only ${eventCount}`,
-      source,
-    );
+  } else if (lastEvent > eventCount) {
+    const message = `event ${lastEvent} has a weight, but the project's rain has only ${eventCount}`;
+    diagnostics.error('wrong-count', message, source);
+  } else if (optimizesSediment && weighted.some((record) => record % perEvent > 0)) {
+    diagnostics.error('unsupported', 'a gauge has a weight, but GSSHA gives sediment only at the outlet', source);
   }
+  return perEvent;
 }

@@ -38,7 +38,13 @@ export const CommandModel = z.object({
 });
 export type CommandModel = z.infer<typeof CommandModel>;
 
-export const EventsObjective = z.object({ type: z.literal('events'), observed: Observed, sediment: z.boolean() });
+export const EventsObjective = z.object({
+  type: z.literal('events'),
+  observed: Observed,
+  /** Records of each event: the outlet's, then any gauges'. */
+  perEvent: z.number(),
+  sediment: z.boolean(),
+});
 export type EventsObjective = z.infer<typeof EventsObjective>;
 
 export const PestObjective = z.object({

@@ -162,7 +162,7 @@ describe('the cost of events', () => {
     volume: { value: volume, weight },
   });
   const objective = (records: ReturnType<typeof record>[], sediment = false) =>
-    ({ observed: { records }, sediment }) as EventsObjective;
+    ({ observed: { records }, perEvent: sediment ? 1 : 2, sediment }) as EventsObjective;
   const event = {
     outlet: { peak: 3, volume: 100 },
     gauges: [{ peak: 1, volume: 40 }],
@@ -172,11 +172,11 @@ describe('the cost of events', () => {
   it('goes through each event by outlet and gauge, and is absolute where nothing was observed', () => {
     const records = [record(2, 100), record(9, 9, 0), record(3, 200), record(0, 50, 2)];
     expect(eventCost(pairEvents(objective(records), [event, event]))).toBeCloseTo(0.25 + 0.25 + 2 + 0.4, 12);
-    expect(() => pairEvents(objective(records), [event])).toThrow('event 2 was observed, but the run has 1 event');
+    expect(() => pairEvents(objective(records), [event])).toThrow('the run has 1 event, and no result for: Event 2, outlet');
   });
 
   it('takes the wash load under OPTIMIZE_SED', () => {
-    expect(eventCost(pairEvents(objective([record(1, 4), record(0, 0, 0)], true), [event]))).toBe(0.5);
+    expect(eventCost(pairEvents(objective([record(1, 4), record(0.5, 12)], true), [event, event]))).toBe(0.75);
   });
 });
 

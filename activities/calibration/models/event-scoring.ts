@@ -10,24 +10,19 @@ const NO_FLOW: PeakAndVolume = { peak: 0, volume: 0 };
 
 function sitesOf(event: EventResult, sediment: boolean): PeakAndVolume[] {
   if (!sediment) return [event.outlet, ...event.gauges];
-  if (!event.sediment) throw new UserError('no-sediment', 'the project has OPTIMIZE_SED, but the run gave no sediment');
-  return [event.sediment, ...event.gauges.map((_gauge, index) => event.sedimentGauges?.[index] ?? NO_FLOW)];
+  if (event.sediment) return [event.sediment];
+  throw new UserError('no-sediment', 'the project has OPTIMIZE_SED, but the run gave no sediment');
 }
 
 /** Peak, then volume, of each observed record. Throws a UserError if the run lacks a record that has weight. */
-export function pairEvents({ observed, sediment }: EventsObjective, events: EventResult[]): Pair[] {
-  const sites = events.flatMap((event) => sitesOf(event, sediment));
-  const perEvent = 1 + (events.at(0)?.gauges.length ?? 0);
-  const { records } = observed;
-  return records.flatMap(({ peak, volume }, record) => {
-    const [event, site] = [Math.floor(record / perEvent) + 1, record % perEvent];
-    if (record >= sites.length && peak.weight + volume.weight > 0)
-      throw new UserError(
-        'records-differ',
-        `event ${event} was observed, but the run has ${countOf(events.length, 'event')}`,
-      );
-    const place = `Event ${event}, ${site === 0 ? 'outlet' : `gauge ${site}`}`;
-    const simulated = sites.at(record) ?? NO_FLOW;
+export function pairEvents({ observed, perEvent, sediment }: EventsObjective, events: EventResult[]): Pair[] {
+  return observed.records.flatMap(({ peak, volume }, record) => {
+    const [event, site] = [Math.floor(record / perEvent), record % perEvent];
+    const place = `Event ${event + 1}, ${site === 0 ? 'outlet' : `gauge ${site}`}`;
+    const found = event < events.length ? sitesOf(events[event], sediment).at(site) : undefined;
+    if (!found && peak.weight + volume.weight > 0)
+      throw new UserError('records-differ', `the run has ${countOf(events.length, 'event')}, and no result for: ${place}`);
+    const simulated = found ?? NO_FLOW;
     return [
       { name: `${place}: peak`, observed: peak.value, simulated: simulated.peak, weight: peak.weight },
       { name: `${place}: volume`, observed: volume.value, simulated: simulated.volume, weight: volume.weight },

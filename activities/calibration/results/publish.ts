@@ -87,6 +87,7 @@ const MOST_CARDS = 18;
 
 function reportPage(title: string, figures: Figure[], sections: ReportSection[]): string {
   const cards = figures
+    .filter(({ value }) => typeof value === 'number')
     .slice(0, MOST_CARDS)
     .map(({ label, value }) => markup`<div class="card"><small>${label}</small><b>${formatFigure(value)}</b></div>`);
   return pageOf(title, [
