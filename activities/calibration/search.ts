@@ -28,14 +28,12 @@ export interface Trial {
 export interface Tally {
   done: number;
   failed: number;
-  /** Of `done`, those that earlier runs had made. */
-  inherited: number;
   bestCost?: number;
   totalMs: number;
 }
 
 export class Search {
-  readonly tally: Tally = { done: 0, failed: 0, inherited: 0, totalMs: 0 };
+  readonly tally: Tally = { done: 0, failed: 0, totalMs: 0 };
   private readonly optimiser: Optimiser<MethodState, unknown>;
   private state: OptimiserState<MethodState, unknown>;
   private readonly told: (Candidate & { stored: StoredTrial })[] = [];
@@ -78,6 +76,11 @@ export class Search {
       }));
   }
 
+  /** How many of its runs were made by earlier sessions. */
+  inheritedRuns(): number {
+    return new Set(this.told.map(({ stored }) => stored).filter(({ inherited }) => inherited)).size;
+  }
+
   /** With what an unfinished round has found. */
   methodState(): MethodState {
     return this.optimiser.summary(this.state);
@@ -99,7 +102,6 @@ export class Search {
     this.told.push({ ...candidate, stored });
     tally.done++;
     tally.totalMs += stored.durationMs;
-    if (stored.inherited) tally.inherited++;
     if (stored.cost === null) tally.failed++;
     else tally.bestCost = Math.min(stored.cost, tally.bestCost ?? Infinity);
   }

@@ -172,7 +172,9 @@ describe('the cost of events', () => {
   it('goes through each event by outlet and gauge, and is absolute where nothing was observed', () => {
     const records = [record(2, 100), record(9, 9, 0), record(3, 200), record(0, 50, 2)];
     expect(eventCost(pairEvents(objective(records), [event, event]))).toBeCloseTo(0.25 + 0.25 + 2 + 0.4, 12);
-    expect(() => pairEvents(objective(records), [event])).toThrow('the run has 1 event, and no result for: Event 2, outlet');
+    expect(() => pairEvents(objective(records), [event])).toThrow(
+      'the run has 1 event, and no result for: Event 2, outlet',
+    );
   });
 
   it('takes the wash load under OPTIMIZE_SED', () => {

@@ -21,7 +21,10 @@ export function pairEvents({ observed, perEvent, sediment }: EventsObjective, ev
     const place = `Event ${event + 1}, ${site === 0 ? 'outlet' : `gauge ${site}`}`;
     const found = event < events.length ? sitesOf(events[event], sediment).at(site) : undefined;
     if (!found && peak.weight + volume.weight > 0)
-      throw new UserError('records-differ', `the run has ${countOf(events.length, 'event')}, and no result for: ${place}`);
+      throw new UserError(
+        'records-differ',
+        `the run has ${countOf(events.length, 'event')}, and no result for: ${place}`,
+      );
     const simulated = found ?? NO_FLOW;
     return [
       { name: `${place}: peak`, observed: peak.value, simulated: simulated.peak, weight: peak.weight },

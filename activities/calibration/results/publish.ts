@@ -38,7 +38,7 @@ export async function publish(
   );
   remark(findings, showing, context);
 
-  const { inherited } = session.search.tally;
+  const inherited = session.search.inheritedRuns();
   return {
     result: { cost: findings.best.cost, parameters: bestValuesOf(findings), runs: findings.trials.length },
     figures:
