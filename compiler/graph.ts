@@ -45,8 +45,10 @@ export type Step = z.infer<typeof Step>;
  */
 export const Delivery = z.object({
   folder: z.string(),
-  /** `replace` swaps the whole folder; `add` swaps only the top-level entries that the run made. */
+  /** `replace` swaps the whole folder; `add` puts the run's files into it. */
   mode: z.enum(['replace', 'add']),
+  /** In `add` mode: relative paths of the folders that are swapped whole if the run writes into them. */
+  subfolders: z.array(z.string()).optional(),
   /** Relative paths, any of which marks the folder as an earlier output of the original program. */
   markers: z.array(z.string()),
   /** Text files to put there, by relative path. `<time>` in a name becomes the run's start as yyMMddHHmmss. */

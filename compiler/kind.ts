@@ -30,6 +30,7 @@ export function draftStep<Params extends Record<string, unknown>>(
   step: { params: NoInfer<Params> } & Pick<Step, Essential> &
     Partial<Pick<StepDraft, 'after' | 'uses' | 'reads' | 'writes' | 'reusable' | 'whyAlways'>>,
 ): StepDraft {
-  const { uses = [], reads = [], writes = [], reusable = true } = step;
-  return { ...step, kind: kind.name, params: kind.params.parse(step.params), uses, reads, writes, reusable };
+  const { id, summary, source, after, uses = [], reads = [], writes = [], reusable = true, whyAlways } = step;
+  const params = kind.params.parse(step.params);
+  return { id, kind: kind.name, summary, params, after, uses, reads, writes, reusable, whyAlways, source };
 }

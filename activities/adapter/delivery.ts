@@ -1,8 +1,8 @@
-import { appendFileSync, copyFileSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { appendFileSync, constants, copyFileSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { Delivery } from '../../compiler/graph.js';
 import { digestValue } from '../state/digest.js';
-import { copy, ensureFolder } from '../state/files.js';
+import { ensureFolder, listFiles } from '../state/files.js';
 import type { Home } from '../state/home.js';
 import { listingDigest, registeredOutput, registerOutput } from '../state/output-register.js';
 import { DELIVERY } from './context.js';
@@ -39,27 +39,27 @@ export async function deliver(home: Home, publication: Publication, consignment:
   const before = registeredOutput(home, folder);
   if (before?.content === content && before.listing === listingDigest(folder)) return;
 
-  const staged =
-    delivery.mode === 'replace'
-      ? publication.stageFolder(folder, delivery.markers)
-      : dirname(publication.stageFile(join(folder, REPORT_NAME)));
-  for (const name of products) {
-    const share = home.path('products', name, DELIVERY);
-    if (existsSync(share)) copy(share, staged);
+  const stagedFolder = delivery.mode === 'replace' ? publication.stageFolder(folder, delivery.markers) : undefined;
+  const stage = (name: string): string => {
+    const unit = delivery.subfolders?.find((subfolder) => name.startsWith(`${subfolder}/`)) ?? name;
+    const path =
+      stagedFolder === undefined
+        ? publication.stageFile(join(folder, unit)) + name.slice(unit.length)
+        : join(stagedFolder, name);
+    ensureFolder(dirname(path));
+    return path;
+  };
+  for (const share of products.map((name) => home.path('products', name, DELIVERY))) {
+    for (const name of listFiles(share)) copyFileSync(join(share, name), stage(name), constants.COPYFILE_FICLONE);
   }
   const time = startedAt.replace(/\D/g, '').slice(2, 14);
-  for (const [name, text] of Object.entries(delivery.texts)) {
-    const path = join(staged, name.replace('<time>', time));
-    ensureFolder(dirname(path));
-    writeFileSync(path, text);
-  }
-  writeFileSync(join(staged, REPORT_NAME), report);
+  for (const [name, text] of Object.entries(delivery.texts)) writeFileSync(stage(name.replace('<time>', time)), text);
+  writeFileSync(stage(REPORT_NAME), report);
   if (delivery.logName !== undefined) {
-    const earlier = delivery.mode === 'add' ? join(folder, delivery.logName) : undefined;
-    appendToCopy(earlier, join(staged, delivery.logName), log);
+    appendToCopy(delivery.mode === 'add' ? join(folder, delivery.logName) : undefined, stage(delivery.logName), log);
   }
   if (delivery.mode === 'add' && existsSync(join(folder, REPORT_NAME))) {
-    copyFileSync(join(folder, REPORT_NAME), join(staged, 'report.previous.html'));
+    copyFileSync(join(folder, REPORT_NAME), stage('report.previous.html'));
   }
   await publication.publish();
   const after = registeredOutput(home, folder);

@@ -22,6 +22,7 @@ function deliveryOf(spec: GomSpec, context: LoweringContext): Delivery {
   return {
     folder: spec.outDir.path,
     mode: startsAfresh ? 'replace' : 'add',
+    subfolders: [spec.graphsDir.name, ...(spec.biasCorrect ? [spec.biasCorrect.biasDir.name] : [])],
     markers: ['model.log', `${spec.modelDir.name}/modelS.nn`],
     texts: { [startsAfresh ? 'model.gom' : '<time>dmodel.gom']: specCopy(context) },
     logName: 'model.log',
