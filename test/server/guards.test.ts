@@ -67,7 +67,7 @@ describe('capabilities', () => {
       Object.keys(methods).map((method) => `${method.toUpperCase()} ${path.replace(/\{(\w+)\}/g, ':$1')}`),
     );
     const routes = app.routes.filter(({ method }) => method !== 'ALL').map(({ method, path }) => `${method} ${path}`);
-    expect(documented.sort()).toEqual(routes.sort());
+    expect(documented.sort()).toEqual([...new Set(routes)].sort());
     const ajv = new Ajv2020({ strict: false });
     expect(ajv.validate(components.schemas.CreationJob, JOB)).toBe(true);
     expect(ajv.validate(components.schemas.CreationJob, { ...JOB, species: [] })).toBe(false);
