@@ -71,11 +71,11 @@ export function readClaims({ args, context }: Call, classes: LanduseClasses, pri
     const code = classes.codeOf(name);
     if (code === undefined && !unknownNames.has(name)) {
       unknownNames.add(name);
-      const message = [
-        `"${name}" is not among the LanduseNames, so its claims are left out`,
-        classes.suggestName(name),
-      ];
-      context.notice('unknown-class', message.filter(Boolean).join('; '), table.span(row, nameColumn));
+      const message = `"${name}" is not among the LanduseNames, so its claims are left out`;
+      const suggestion = classes.suggestName(name);
+      // A near miss is more likely a slip than a class that is meant to be left out.
+      if (suggestion) context.warn('unknown-class', `${message}; ${suggestion}`, table.span(row, nameColumn));
+      else context.notice('unknown-class', message, table.span(row, nameColumn));
     }
     if (code === undefined || !priorities.includes(code)) continue;
     const [region, km2] = [codeAt(table, row, regionColumn), numberAt(table, row, areaColumn)];
