@@ -6,6 +6,7 @@ import { redactor } from '../activities/state/redact.js';
 import { messageOf, systemCode, UserError } from '../specs/shared/diagnostics.js';
 import * as globio from './commands/globio.js';
 import * as gssha from './commands/gssha.js';
+import * as init from './commands/init.js';
 import * as jobs from './commands/jobs.js';
 import * as models from './commands/models.js';
 import * as niche from './commands/niche.js';
@@ -45,7 +46,7 @@ const program = new Command('headrace')
   .version(currentBuild().version)
   .enablePositionalOptions()
   .exitOverride();
-for (const commands of [specs, gssha, runs, trial, warehouse, models, niche, jobs, globio, operations, stack]) {
+for (const commands of [init, specs, gssha, runs, trial, warehouse, models, niche, jobs, globio, operations, stack]) {
   commands.register(program);
 }
 

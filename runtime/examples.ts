@@ -7,7 +7,12 @@ import { didYouMean } from '../specs/shared/suggest.js';
 
 /** By format: the example's folder, and the arguments of `headrace` that run it from there. */
 export const EXAMPLES: Record<string, { folder: string; command: string[] }> = {
-  gom: { folder: 'mortgage', command: ['run', 'mortgage.yaml'] },
+  gom: { folder: 'mortgage', command: ['run', 'pipeline.yaml'] },
+  gssha: { folder: 'watershed', command: ['run', 'creek.prj'] },
+  calibration: { folder: 'calibration', command: ['run', 'sce.in'] },
+  openmodeller: { folder: 'niche', command: ['run', 'request.txt'] },
+  globio: { folder: 'biodiversity', command: ['run', 'coast.glo'] },
+  pipeline: { folder: 'calibrate-program', command: ['run', 'pipeline.yaml'] },
 };
 
 /** Copies a format's example into a new or empty folder. The example's own name, such as `mortgage`, does as well. */

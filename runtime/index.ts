@@ -5,6 +5,22 @@ export type { Compilation } from '../compiler/compile.js';
 export type { FormatName, Graph, Resource, Step } from '../compiler/graph.js';
 export type { PlannedStep } from '../compiler/render.js';
 export { type Diagnostic, formatDiagnostic, type SourceSpan, UserError } from '../specs/shared/diagnostics.js';
+export type { AlgorithmMetadata } from '../specs/openmodeller/metadata.js';
+export { ALGORITHMS } from '../specs/openmodeller/algorithms.js';
+export { diagnose, type Finding } from './doctor.js';
+export { init } from './examples.js';
+export { collectGarbage, type GcOptions, type GcSummary } from './gc/collect.js';
+export { type SampledRequest, sampleRequest } from './niche/sample.js';
+export { addSchedule, type AddScheduleOptions } from './schedules/add.js';
+export {
+  backfillSchedule,
+  listSchedules,
+  pauseSchedule,
+  removeSchedule,
+  resumeSchedule,
+  type ScheduleSummary,
+  triggerSchedule,
+} from './schedules/manage.js';
 export { globioReference } from './globio-reference.js';
 export { type DownloadOptions, type FollowOptions, JobClient, type JobClientOptions } from './jobs/client.js';
 export {

@@ -4,6 +4,7 @@ import { chmodSync, existsSync, readFileSync, rmSync, writeFileSync } from 'node
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { bundleWorkflowCode, DefaultLogger } from '@temporalio/worker';
+import { bundleCommand } from './bundle-command.js';
 import { root, sourceDigest } from './source-digest.js';
 
 const dist = join(root, 'dist');
@@ -24,6 +25,7 @@ const { code } = await bundleWorkflowCode({
   logger: new DefaultLogger('ERROR'),
 });
 writeFileSync(join(dist, 'workflow-bundle.js'), code);
+await bundleCommand();
 chmodSync(join(dist, 'cli', 'main.js'), 0o755);
 const { version } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
 writeFileSync(stampPath, JSON.stringify({ version, digest }));

@@ -1,10 +1,12 @@
+// `toLocaleString` would do, but its first call costs every command 25 ms.
+const withThousands = (whole: number): string => String(whole).replace(/\B(?=(\d{3})+$)/g, ',');
+
 /** A number with as many digits as a reader needs. */
 export function formatFigure(value: number | string): string {
   if (typeof value === 'string' || !Number.isFinite(value)) return String(value);
   const size = Math.abs(value);
   if (size !== 0 && (size < 1e-4 || size >= 1e15)) return value.toExponential(3);
-  if (Number.isInteger(value) || size >= 1e5)
-    return size < 1e4 ? String(value) : Math.round(value).toLocaleString('en-US');
+  if (Number.isInteger(value) || size >= 1e5) return size < 1e4 ? String(value) : withThousands(Math.round(value));
   return String(Number(value.toPrecision(5)));
 }
 
@@ -19,7 +21,7 @@ export function formatDuration(ms: number): string {
 
 /** "1 row", "2,500 rows". */
 export function countOf(count: number, singular: string, plural = `${singular}s`): string {
-  return `${count.toLocaleString('en-US')} ${count === 1 ? singular : plural}`;
+  return `${withThousands(count)} ${count === 1 ? singular : plural}`;
 }
 
 export function leadingFirst<Item extends { leading?: boolean }>(items: Item[]): Item[] {

@@ -1,9 +1,15 @@
-import { join } from 'node:path';
+import { existsSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+
+// This module lies at a different depth in the source tree, the build and the command's bundle.
+function packageAround(path: string): string {
+  return existsSync(join(path, 'package.json')) || dirname(path) === path ? path : packageAround(dirname(path));
+}
+
+const root = packageAround(dirname(fileURLToPath(import.meta.url)));
 
 /** A path inside the installed package, such as `packagePath('data', 'sources')`. */
 export function packagePath(...below: string[]): string {
-  const here = fileURLToPath(new URL('../..', import.meta.url));
-  // Tests load this module from the source tree, one level above its built place.
-  return join(here, import.meta.url.endsWith('.ts') ? '.' : '..', ...below);
+  return join(root, ...below);
 }
