@@ -66,13 +66,12 @@ function checkInputModels({ inputModels, cat, emb }: ModelStage, diagnostics: Di
   }
 }
 
-/** A run that adds to `outDir` swaps whole top-level folders, and must not swap the model's. */
+/** A run that adds to `outDir` swaps the folders that it writes, so none of them may hold the model. */
 function checkModelIsKept({ modelDir, graphsDir, assessModel, biasCorrect }: GomSpec, diagnostics: Diagnostics): void {
-  const topOf = ({ name }: Named): string => name.split('/')[0];
   for (const written of [assessModel && graphsDir, biasCorrect?.biasDir]) {
-    if (!written || topOf(written) !== topOf(modelDir)) continue;
-    const message = `writing ${written.name} would replace ${topOf(written)}, which holds the model`;
-    diagnostics.error('output-is-input', message, written.source, `choose a folder outside ${topOf(written)}`);
+    if (!written || !modelDir.name.startsWith(`${written.name}/`)) continue;
+    const message = `writing ${written.name} would replace the model in ${modelDir.name}`;
+    diagnostics.error('output-is-input', message, written.source, 'choose another folder');
   }
 }
 

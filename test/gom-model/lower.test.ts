@@ -71,7 +71,7 @@ test.each([
   [{ targetType: 'cts', layer1: 'FC(size:1)' }, 'biasCorrect needs a categorical target'],
   [{ layer1: 'FC(size:3, activation:softmax, bias:false)' }, 'biasCorrect needs a bias in the last layer'],
   [{ saveTableTargets: 'p{3}' }, 'there is no output column 3: the model has columns 0 to 2'],
-  [{ buildModel: 'no', graphs: 'model/plots' }, 'writing model/plots would replace model, which holds the model'],
+  [{ buildModel: 'no', model: 'graphs/m' }, 'writing graphs would replace the model in graphs/m'],
   [{ saveTable: 'db.loans' }, 'saveTable would replace db.loans, which a query reads'],
   [{ inputModel: 'A', locationA: 'a', targetsA: 'p{0}', cat: 'p' }, 'p comes from an input model, so it is continuous'],
 ])('%j is refused before anything runs', async (set, message) => {
