@@ -187,6 +187,14 @@ describe('formulas', () => {
       std: 1,
     });
   });
+
+  test('a comparison counts nodata against exactly 1 only when that is fixed', async () => {
+    await bytes('holed.tif', [255, 2, 3, 9]);
+    const resultOf = async (options = {}) =>
+      (await row('CompareRasters(holed.tif,landuse.tif)', options)).outputs[0].result;
+    expect(await resultOf()).toMatchObject({ masksDiffer: true, different: 0 });
+    expect(await resultOf(FIXED)).toMatchObject({ masksDiffer: true, different: 1 });
+  });
 });
 
 describe('allocation', () => {

@@ -18,6 +18,8 @@ class Comparison {
   private mean = 0;
   private squaredDeviations = 0;
 
+  constructor(private readonly fixKnownDefects: boolean) {}
+
   add(input: Cells, inputNodata: number, reference: Cells, referenceNodata: number): void {
     for (let at = 0; at < input.length; at++) {
       const hasInput = input[at] !== inputNodata && !Number.isNaN(input[at]);
@@ -26,7 +28,9 @@ class Comparison {
       if (hasReference) this.referenceValues++;
       if (hasInput !== hasReference) this.masksDiffer = true;
       const difference = Math.abs((hasInput ? input[at] : 0) - (hasReference ? reference[at] : 0));
-      if (difference > 0) this.addDifference(difference);
+      // GLOBIO misses every difference of exactly 1. That is kept only against nodata, which `masksDiffer` reports anyway.
+      const isMissed = difference === 1 && hasInput !== hasReference && !this.fixKnownDefects;
+      if (difference > 0 && !isMissed) this.addDifference(difference);
     }
   }
 
@@ -71,7 +75,7 @@ export const compareRasters: Calculation = async (call) => {
     throw call.args.refuse('InputRaster', problem);
   }
   const [inputNodata, referenceNodata] = [nodataOf(input), nodataOf(reference)];
-  const comparison = new Comparison();
+  const comparison = new Comparison(call.fixKnownDefects);
   for (const band of rowBands(input.grid)) {
     context.progress({
       message: `comparing, row ${band.row + 1} of ${input.grid.rows}`,
