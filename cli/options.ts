@@ -47,17 +47,23 @@ export function isoTime(text: string): string {
   return time;
 }
 
-/** The options of every command that compiles a spec. */
-export function withSpecFlags(command: Command): Command {
+/** The options of every command that reads a spec. */
+export function withInputFlags(command: Command): Command {
   return command
     .option('--set <KEY=VALUE>', 'override a key, card or variable of the spec; repeatable', pairs('KEY=VALUE'))
     .option('--map-path <FROM=TO>', "read another machine's path prefix FROM as TO; repeatable", pairs('FROM=TO'))
+    .option('--json', 'print one JSON document and nothing else');
+}
+
+/** The options of every command that compiles one. */
+export function withSpecFlags(command: Command): Command {
+  return withInputFlags(command)
     .option('--as-of <time>', 'the nominal time that <asOf> and its equivalents stand for (default: today)', isoTime)
     .option('--gssha <program>', 'your GSSHA executable (default: HEADRACE_GSSHA, else the built-in solver)')
     .option('--allow-commands', 'run the shell command that a .pst file holds; `plan` shows it first')
     .option('--no-cache', 'run every step, even one whose earlier result could be reused')
     .option('--force', 'move aside an output folder that is no earlier output')
-    .option('--json', 'print one JSON document and nothing else');
+    ;
 }
 
 /** The options of every command that runs one. */

@@ -1,5 +1,6 @@
 import { countOf, formatDuration, formatFigure } from '../activities/report/figures.js';
 import { RunFolder } from '../activities/state/run-folder.js';
+import type { Compilation } from '../compiler/compile.js';
 import type { Graph } from '../compiler/graph.js';
 import { check, type SpecOptions } from '../runtime/runs/compile.js';
 import { wait } from '../runtime/runs/follow.js';
@@ -10,16 +11,26 @@ import { readSettings } from '../runtime/settings.js';
 import { workflowUrl } from '../runtime/temporal/connect.js';
 import { displayPath, messageOf } from '../specs/shared/diagnostics.js';
 import type { RunFlags } from './options.js';
-import { columns, EXIT, note, print, printDiagnostics, printJson } from './output.js';
+import { columns, EXIT, isTerminal, note, print, printDiagnostics, printJson } from './output.js';
 import { progressDisplay } from './progress.js';
 
 const LISTED_FIGURES = 30;
 const LISTED_OUTPUTS = 12;
 
+/** On a terminal, a request whose only fault is a missing algorithm is completed by asking. */
+async function checkOrAsk(spec: string, options: SpecOptions, flags: RunFlags): Promise<Compilation> {
+  const compilation = await check(spec, options);
+  const errors = compilation.diagnostics.filter(({ severity }) => severity === 'error');
+  const canAsk = process.stdin.isTTY && isTerminal() && !flags.json;
+  if (!canAsk || errors.length !== 1 || errors[0].code !== 'algorithm-missing') return compilation;
+  const answers = await (await import('./ask-algorithm.js')).askForAlgorithm();
+  return answers ? check(spec, { ...options, set: { ...options.set, ...answers } }) : compilation;
+}
+
 /** What `run` and `gssha` do: compile, start or attach, and follow. Sets the exit status. */
 export async function runSpec(spec: string, options: SpecOptions, flags: RunFlags): Promise<void> {
   const interruption = catchInterruption();
-  const { graph, diagnostics, messages } = await check(spec, options);
+  const { graph, diagnostics, messages } = await checkOrAsk(spec, options, flags);
   if (!flags.json) messages.forEach(print);
   printDiagnostics(diagnostics);
   if (!graph) {

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import type { SampledRequest } from '../../runtime/niche/sample.js';
 import type { AlgorithmMetadata, ParameterMetadata } from '../../specs/openmodeller/metadata.js';
-import { type SpecFlags, withSpecFlags } from '../options.js';
+import { type SpecFlags, withInputFlags } from '../options.js';
 import { columns, print, printDiagnostics, printJson } from '../output.js';
 
 function describeAlgorithm(
@@ -51,7 +51,7 @@ export function register(program: Command): void {
     .description('describe the niche algorithms, with their parameters and defaults')
     .option('--json', 'print one JSON document and nothing else')
     .action(printAlgorithms);
-  withSpecFlags(program.command('sample <request>'))
+  withInputFlags(program.command('sample <request>'))
     .description('print the points of an openModeller request with their layer values')
     .action(async (request: string, { set, mapPath, json }: SpecFlags) => {
       const sampled = await (await import('../../runtime/niche/sample.js')).sampleRequest(request, { set, mapPath });

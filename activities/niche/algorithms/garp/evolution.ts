@@ -3,7 +3,7 @@ import { z } from 'zod';
 import type { Random } from '../../../../numerics/random.js';
 import { element, type XmlElement } from '../../../../specs/openmodeller/xml.js';
 import type { FitHost, Values } from '../../algorithm.js';
-import { clamp, deviationOf, meanOf } from '../../statistics.js';
+import { clamp, columnsOf, meanOf } from '../../statistics.js';
 import { Condition, JudgedRule, LOGIT, NEGATED_RANGE, RANGE, type Rule, ruleElement, usesLayer } from './rule.js';
 
 export const RuleSet = z.object({ generations: z.number(), rules: z.array(JudgedRule) });
@@ -11,16 +11,19 @@ export type RuleSet = z.infer<typeof RuleSet>;
 
 const LEAST_SIGNIFICANCE = 2.7;
 const FEWEST_COVERED = 10;
+/** The largest share of the presences that a new range leaves out at each end. */
+const MOST_TRIMMED = 0.1;
 /** The shares of a generation that are crossed, mutated and drawn afresh. */
 const [CROSSED, MUTATED, FRESH] = [0.1, 0.6, 0.3];
 /** How much of the running rate of improvement carries over to the next generation. */
-const MEMORY = 0.9;
+const MEMORY = 0.8;
 
 /** The points of one class, with the number of times that each was drawn. */
 interface Draws {
-  points: Values[];
-  times: number[];
-  total: number;
+  columns: Float64Array[];
+times: Float64Array;
+total: number;
+scratch: Float64Array;
 }
 
 /** Absences first, so that a prediction indexes its own class. */
@@ -34,19 +37,16 @@ function resample(classes: Values[][], count: number, random: Random): Draws[] {
     totals[label]++;
   }
   return tallies.map((tally, label) => ({
-    points: [...tally.keys()],
-    times: [...tally.values()],
-    total: totals[label],
+    columns: Array.from(classes[label][0], (_value, layer) => Float64Array.from(tally.keys(), (point) => point[layer])),
+times: Float64Array.from(tally.values()),
+total: totals[label],
+scratch: new Float64Array(tally.size),
   }));
 }
 
 function judge(rule: Rule, draws: Draws[]): JudgedRule {
   const condition = new Condition(rule);
-  const covered = draws.map(({ points, times }) => {
-    let total = 0;
-    for (let at = 0; at < points.length; at++) if (condition.holdsAt(points[at])) total += times[at];
-    return total;
-  });
+  const covered = draws.map(({ columns, times, scratch }) => condition.coverage(columns, times, scratch));
   const [all, applied, hits] = [draws[0].total + draws[1].total, covered[0] + covered[1], covered[rule.prediction]];
   const prior = draws[rule.prediction].total / all;
   const spread = Math.sqrt(applied * prior * (1 - prior));
@@ -56,7 +56,8 @@ function judge(rule: Rule, draws: Draws[]): JudgedRule {
 
 class Breeder {
   private readonly centre: Values;
-  private readonly spread: Values;
+  /** Each layer's values at the presences, in order. */
+private readonly sorted: Float64Array[];
   /** How far each layer's mean at the presences lies above its mean at the absences. */
   private readonly contrast: Values;
 
@@ -65,23 +66,24 @@ class Breeder {
     absences: Values[],
     private readonly random: Random,
   ) {
-    [this.centre, this.spread] = [meanOf(presences), deviationOf(presences)];
+    this.centre = meanOf(presences);
+this.sorted = columnsOf(presences).map((column) => column.sort());
     this.contrast = meanOf(absences).map((mean, layer) => this.centre[layer] - mean);
   }
 
   /** A range round the presences, which predicts presence inside or absence outside, or a slope along the contrast. */
   fresh(): Rule {
-    const { random, centre, spread, contrast } = this;
+    const { random, centre, sorted, contrast } = this;
     const type = [RANGE, NEGATED_RANGE, LOGIT][random.below(3)];
     const prediction = type === LOGIT ? random.below(2) : Number(type === RANGE);
     const rule = { type, prediction, first: Array.from(centre, () => -1), second: Array.from(centre, () => 1) };
     for (let picks = 1 + random.below(centre.length); picks > 0; picks--) {
       const layer = random.below(centre.length);
-      const reach = (): number => (spread[layer] + 0.01) * random.uniform(1, 3);
+      const trimmed = Math.floor(random.uniform(0, MOST_TRIMMED) * sorted[layer].length);
       const pair =
         type === LOGIT
           ? [(prediction === 1 ? 1 : -1) * contrast[layer], random.uniform(0, 0.5)]
-          : [centre[layer] - reach(), centre[layer] + reach()];
+          : [sorted[layer][trimmed], sorted[layer].at(-1 - trimmed)!];
       [rule.first[layer], rule.second[layer]] = pair.map((gene) => this.confined(gene, layer));
     }
     return rule;
@@ -129,7 +131,7 @@ export async function evolveRules(
       const lot = random.uniform();
       if (archive.length === 0 || lot < FRESH) return breeder.fresh();
       return lot < FRESH + MUTATED
-        ? breeder.mutant(parent(), 1 / Math.sqrt(generations))
+        ? breeder.mutant(parent(), 2 / generations)
         : breeder.cross(parent(), parent());
     }).map((rule) => judge(rule, draws));
     const ranked = [...archive, ...offspring].sort((a, b) => b.significance - a.significance);

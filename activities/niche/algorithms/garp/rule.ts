@@ -61,6 +61,23 @@ export class Condition {
     }
     return !this.isNegated;
   }
+
+  /** The sum of `weights` over the points at which it holds. Going layer by layer, without branches, is far faster. */
+  coverage(columns: Float64Array[], weights: Float64Array, scratch: Float64Array): number {
+    const { layers, pairs, isLogit, isNegated } = this;
+    scratch.fill(0);
+    for (let used = 0; used < layers.length; used++) {
+      const column = columns[layers[used]];
+      const low = pairs[2 * used];
+      const high = pairs[2 * used + 1];
+      if (isLogit) for (let at = 0; at < column.length; at++) scratch[at] += column[at] * low;
+      else for (let at = 0; at < column.length; at++) scratch[at] -= +(column[at] < low) | +(column[at] > high);
+    }
+    const flip = Number(isNegated);
+    let total = 0;
+    for (let at = 0; at < weights.length; at++) total += weights[at] * (+(scratch[at] >= 0) ^ flip);
+    return total;
+  }
 }
 
 /** The first rule that applies decides; without one the prediction is 0. */
