@@ -62,8 +62,7 @@ export function withSpecFlags(command: Command): Command {
     .option('--gssha <program>', 'your GSSHA executable (default: HEADRACE_GSSHA, else the built-in solver)')
     .option('--allow-commands', 'run the shell command that a .pst file holds; `plan` shows it first')
     .option('--no-cache', 'run every step, even one whose earlier result could be reused')
-    .option('--force', 'move aside an output folder that is no earlier output')
-    ;
+    .option('--force', 'move aside an output folder that is no earlier output');
 }
 
 /** The options of every command that runs one. */

@@ -21,9 +21,9 @@ const MEMORY = 0.8;
 /** The points of one class, with the number of times that each was drawn. */
 interface Draws {
   columns: Float64Array[];
-times: Float64Array;
-total: number;
-scratch: Float64Array;
+  times: Float64Array;
+  total: number;
+  scratch: Float64Array;
 }
 
 /** Absences first, so that a prediction indexes its own class. */
@@ -38,9 +38,9 @@ function resample(classes: Values[][], count: number, random: Random): Draws[] {
   }
   return tallies.map((tally, label) => ({
     columns: Array.from(classes[label][0], (_value, layer) => Float64Array.from(tally.keys(), (point) => point[layer])),
-times: Float64Array.from(tally.values()),
-total: totals[label],
-scratch: new Float64Array(tally.size),
+    times: Float64Array.from(tally.values()),
+    total: totals[label],
+    scratch: new Float64Array(tally.size),
   }));
 }
 
@@ -57,7 +57,7 @@ function judge(rule: Rule, draws: Draws[]): JudgedRule {
 class Breeder {
   private readonly centre: Values;
   /** Each layer's values at the presences, in order. */
-private readonly sorted: Float64Array[];
+  private readonly sorted: Float64Array[];
   /** How far each layer's mean at the presences lies above its mean at the absences. */
   private readonly contrast: Values;
 
@@ -67,7 +67,7 @@ private readonly sorted: Float64Array[];
     private readonly random: Random,
   ) {
     this.centre = meanOf(presences);
-this.sorted = columnsOf(presences).map((column) => column.sort());
+    this.sorted = columnsOf(presences).map((column) => column.sort());
     this.contrast = meanOf(absences).map((mean, layer) => this.centre[layer] - mean);
   }
 
@@ -130,9 +130,7 @@ export async function evolveRules(
     const offspring = Array.from({ length: PopulationSize }, () => {
       const lot = random.uniform();
       if (archive.length === 0 || lot < FRESH) return breeder.fresh();
-      return lot < FRESH + MUTATED
-        ? breeder.mutant(parent(), 2 / generations)
-        : breeder.cross(parent(), parent());
+      return lot < FRESH + MUTATED ? breeder.mutant(parent(), 2 / generations) : breeder.cross(parent(), parent());
     }).map((rule) => judge(rule, draws));
     const ranked = [...archive, ...offspring].sort((a, b) => b.significance - a.significance);
     const forms = new Set<string>();
