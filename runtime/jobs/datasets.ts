@@ -2,8 +2,8 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { basename, extname, join, resolve } from 'node:path';
 import { z } from 'zod';
-import { checkValue } from '../../specs/pipeline/issues.js';
-import { nodeAt, plainOf, readYaml, spanOf } from '../../specs/pipeline/yaml.js';
+import { checkValue } from '../../specs/shared/yaml-issues.js';
+import { nodeAt, plainOf, readYaml, spanOf } from '../../specs/shared/yaml.js';
 import { Diagnostics, displayPath, UserError } from '../../specs/shared/diagnostics.js';
 import { didYouMean } from '../../specs/shared/suggest.js';
 import { SourceFile } from '../../specs/shared/text.js';

@@ -1,6 +1,6 @@
 // A job as a user keeps it: YAML or JSON, in which occurrences and models may be files beside it.
 import { dirname } from 'node:path';
-import { nodeAt, readYaml, spanOf, type YamlNode } from '../../specs/pipeline/yaml.js';
+import { nodeAt, readYaml, spanOf, type YamlNode } from '../../specs/shared/yaml.js';
 import { type Diagnostic, Diagnostics, UserError } from '../../specs/shared/diagnostics.js';
 import { parseNumber } from '../../specs/shared/numbers.js';
 import { PathResolver } from '../../specs/shared/paths.js';

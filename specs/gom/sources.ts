@@ -2,8 +2,8 @@
 import { statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import type { z } from 'zod';
-import { checkValue } from '../pipeline/issues.js';
-import { nodeAt, plainOf, readYaml, spanOf } from '../pipeline/yaml.js';
+import { checkValue } from '../shared/yaml-issues.js';
+import { nodeAt, plainOf, readYaml, spanOf } from '../shared/yaml.js';
 import { Diagnostics, type SourceSpan, UserError } from '../shared/diagnostics.js';
 import { packagePath } from '../shared/package-path.js';
 import type { PathResolver } from '../shared/paths.js';

@@ -3,7 +3,7 @@ import type { Diagnostics } from '../shared/diagnostics.js';
 import { didYouMean } from '../shared/suggest.js';
 import { SourceFile } from '../shared/text.js';
 import { STEP_SCHEMAS } from './schema.js';
-import { type MapNode, spanOf, type TextNode, type YamlNode } from './yaml.js';
+import { type MapNode, spanOf, type TextNode, type YamlNode } from '../shared/yaml.js';
 
 export function mapAt(parent: MapNode, name: string): MapNode | undefined {
   const node = parent.entries.get(name)?.value;

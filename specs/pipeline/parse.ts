@@ -2,12 +2,21 @@ import type { z } from 'zod';
 import { type Diagnostics, type SourceSpan, UserError } from '../shared/diagnostics.js';
 import { enforceLimit } from '../shared/limits.js';
 import type { SourceFile } from '../shared/text.js';
-import { checkValue, suggestKey } from './issues.js';
+import { checkValue, suggestKey } from '../shared/yaml-issues.js';
 import { type Combination, combinationsOf, idOf } from './matrix.js';
 import { applyOverrides, mapAt } from './overrides.js';
 import { Heading, Matrix, STEP_SCHEMAS, type StepBody, type StepKindName } from './schema.js';
 import { fill, type Variables } from './variables.js';
-import { type MapNode, nodeAt, type Plain, plainOf, readYaml, spanOf, type TextNode, type YamlNode } from './yaml.js';
+import {
+  type MapNode,
+  nodeAt,
+  type Plain,
+  plainOf,
+  readYaml,
+  spanOf,
+  type TextNode,
+  type YamlNode,
+} from '../shared/yaml.js';
 
 /** A step as written, or one copy of it when it has a matrix. */
 export interface PipelineStep<Body = StepBody> {

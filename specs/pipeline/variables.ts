@@ -1,6 +1,6 @@
 import type { Diagnostics } from '../shared/diagnostics.js';
 import { didYouMean } from '../shared/suggest.js';
-import { spanOf, type TextNode } from './yaml.js';
+import { spanOf, type TextNode } from '../shared/yaml.js';
 
 /** Undefined for a name that is filled in later, such as a calibration's parameter. */
 export type Variables = ReadonlyMap<string, string | undefined>;

@@ -2,6 +2,7 @@
 import { createReadStream } from 'node:fs';
 import { pipeline, type Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
+import { CodePageSurvey } from './code-page.js';
 import { displayPath, UserError } from './diagnostics.js';
 import { detectEncoding, type Encoding, iconv, normaliseLineEnds, unreadableFile } from './text.js';
 
@@ -25,9 +26,6 @@ async function* chunksOf(path: string): AsyncGenerator<Buffer> {
   }
 }
 
-/** In bytes read as Latin-1: a character of UTF-8, or else one stray byte. */
-const HIGH_BYTES = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|[\x80-\xff]/g;
-
 async function isUtf8Throughout(path: string): Promise<boolean> {
   const utf8 = new TextDecoder('utf-8', { fatal: true });
   try {
@@ -40,24 +38,6 @@ async function isUtf8Throughout(path: string): Promise<boolean> {
   }
 }
 
-/** Read as Windows-1252, UTF-8 with a few stray bytes would have all its accents garbled. */
-async function assertNotMixed(path: string): Promise<void> {
-  let [characters, strays, line, firstStrayLine] = [0, 0, 1, 0];
-  for await (const chunk of chunksOf(path)) {
-    for (const text of chunk.toString('latin1').split('\n')) {
-      for (const { length } of text.match(HIGH_BYTES) ?? []) {
-        if (length > 1) characters++;
-        else if (strays++ === 0) firstStrayLine = line;
-      }
-      line++;
-    }
-    line--;
-  }
-  if (characters < strays) return;
-  const at = { file: path, line: firstStrayLine, column: 1, length: 1, text: '' };
-  throw new UserError('mixed-encoding', 'this line is not UTF-8, as the rest of the file is', at, 'retype its accents');
-}
-
 /** The only accent may be in the last row, so the whole file is looked at. */
 async function encodingOf(path: string): Promise<Encoding> {
   for await (const head of chunksOf(path)) {
@@ -66,7 +46,9 @@ async function encodingOf(path: string): Promise<Encoding> {
     break;
   }
   if (await isUtf8Throughout(path)) return 'utf-8';
-  await assertNotMixed(path);
+  const survey = new CodePageSurvey();
+  for await (const chunk of chunksOf(path)) survey.add(chunk);
+  survey.assertWindows1252(path);
   return 'windows-1252';
 }
 

@@ -1,6 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { readFileSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { CodePageSurvey } from './code-page.js';
 import { displayPath, messageOf, type SourceSpan, systemCode, UserError } from './diagnostics.js';
 import { enforceLimit } from './limits.js';
 
@@ -88,6 +89,7 @@ export class SourceFile {
         citedAt ?? { ...file.span(1), text: '' },
       );
     }
+    if (detectEncoding(bytes) === 'windows-1252') new CodePageSurvey().add(bytes).assertWindows1252(path);
     return file;
   }
 

@@ -147,8 +147,7 @@ export class Round {
     const finishes = this.runs().flatMap((run) =>
       readRunLog(run)
         .filter(({ msg }) => msg.startsWith('ran in'))
-        .map(({ step }) => `${run.graph.format} step ${step}`)
-        .filter((name) => !name.includes(this.scenario.alwaysRuns ?? '\0')),
+        .map(({ step }) => `${run.graph.format} step ${step}`),
     );
     for (const step of new Set(finishes.filter((name, index) => finishes.indexOf(name) < index)))
       problems.push(`${step} ran to its end twice`);

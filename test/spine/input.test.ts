@@ -29,6 +29,25 @@ describe('decoding', () => {
     ['CR', Buffer.from(text.replaceAll('\n', '\r'))],
   ])('reads %s', (_name, bytes) => expect(decodeText(bytes)).toBe(text));
 
+  it.each([
+    ['Windows-1251', iconv.encode('a: 1\ntitle: Заповедник\n', 'cp1251'), ':2:1 error unknown-encoding'],
+    ['GBK', iconv.encode('a: 1\ntitle: 自然保护区\n', 'gbk'), ':2:1 error unknown-encoding'],
+    [
+      'UTF-8 with a stray byte',
+      Buffer.concat([Buffer.from('é ü\n\nZo'), Buffer.from([0xeb])]),
+      ':3:1 error mixed-encoding',
+    ],
+  ])('names the line rather than garble %s', (_name, bytes, message) => {
+    sandbox.write({ legacy: bytes });
+    expect(() => SourceFile.read(sandbox.path('legacy'))).toThrow(message);
+  });
+
+  it('does not take a run of Western accents for another script', () => {
+    const western = 'päättää «été» ° ±½ ¯¯¯¯¯¯';
+    sandbox.write({ western: iconv.encode(western, 'windows-1252') });
+    expect(SourceFile.read(sandbox.path('western')).text).toBe(western);
+  });
+
   it('refuses a binary file and names a missing one', () => {
     sandbox.write({ binary: new Uint8Array([1, 2, 0, 0, 0, 7, 8, 9]) });
     expect(() => SourceFile.read(sandbox.path('binary'))).toThrow(/is not a text file/);

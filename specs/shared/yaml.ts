@@ -1,9 +1,9 @@
 // YAML as a tree with positions. Every scalar stays the text it was written as, so `007` and `1.10` survive.
 import { EVENT_ID, type Event, getScalarValue, parseEvents, SCALAR_STYLE, YAMLException } from 'js-yaml';
-import { type Diagnostics, type SourceSpan, UserError } from '../shared/diagnostics.js';
-import { didYouMean } from '../shared/suggest.js';
-import type { SourceFile } from '../shared/text.js';
-import { joinShallowLine, straightenLayout, straightenQuotes } from './pasted.js';
+import { type Diagnostics, type SourceSpan, UserError } from './diagnostics.js';
+import { didYouMean } from './suggest.js';
+import type { SourceFile } from './text.js';
+import { joinShallowLine, straightenLayout, straightenQuotes } from './yaml-pasted.js';
 
 interface Placed {
   file: SourceFile;

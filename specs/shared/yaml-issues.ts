@@ -1,7 +1,7 @@
 // zod's complaints as positioned diagnostics, in the words of someone who writes YAML.
 import { z } from 'zod';
-import type { Diagnostics } from '../shared/diagnostics.js';
-import { didYouMean } from '../shared/suggest.js';
+import type { Diagnostics } from './diagnostics.js';
+import { didYouMean } from './suggest.js';
 import { nodeAt, type Plain, spanOf, type YamlNode } from './yaml.js';
 
 type Issue = z.core.$ZodIssue;

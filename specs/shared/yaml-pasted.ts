@@ -1,6 +1,6 @@
 // Mends what a word processor or a web page does to YAML's punctuation. Text inside values is left alone, since it
 // may be a program's argument, and every character keeps its column.
-import { plainSpaces } from '../shared/text.js';
+import { plainSpaces } from './text.js';
 
 const TYPOGRAPHIC_SPACE = /[\u00a0\u2000-\u200b\u202f\u205f\u3000]/;
 const SPACE_RUN = /[ \t\u00a0\u2000-\u200b\u202f\u205f\u3000]+/g;
