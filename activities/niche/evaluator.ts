@@ -1,13 +1,14 @@
 // Applies a model to a block of cells: as an ONNX graph where it is dense arithmetic, else cell by cell.
 import type { RuntimeAccess } from '../onnx/runtime.js';
 import type { OnnxSession } from '../onnx/session.js';
+import type { Cells } from '../raster/cells.js';
 import type { DenseForm, Predictor } from './algorithm.js';
 
 export interface Evaluator extends AsyncDisposable {
   /** What ran it, if not plain code. */
   provenance?: OnnxSession['provenance'];
   /** `columns` hold one layer each. Sets `into` at the indexes in `cells`. */
-  evaluate(columns: Float64Array[], cells: Int32Array, into: Float64Array): Promise<void>;
+  evaluate(columns: Cells[], cells: Int32Array, into: Float64Array): Promise<void>;
 }
 
 export interface EvaluatorAccess extends RuntimeAccess {
@@ -19,7 +20,7 @@ const CELLS_BETWEEN_PAUSES = 4_096;
 /** For the widest tensor of a batch. */
 const BATCH_BYTES = { cpu: 2 ** 20, cuda: 2 ** 28 };
 
-function evaluateCells(model: Predictor, columns: Float64Array[], cells: Int32Array, into: Float64Array): void {
+function evaluateCells(model: Predictor, columns: Cells[], cells: Int32Array, into: Float64Array): void {
   const values = new Float64Array(columns.length);
   for (let at = 0; at < cells.length; at++) {
     const cell = cells[at];
@@ -40,7 +41,7 @@ function plainEvaluator(model: Predictor, access: EvaluatorAccess): Evaluator {
   };
 }
 
-function gather(column: Float64Array, cells: Int32Array, into: Float64Array): void {
+function gather(column: Cells, cells: Int32Array, into: Float64Array): void {
   const [first, last] = [cells[0], cells[cells.length - 1]];
   if (last - first === cells.length - 1) into.set(column.subarray(first, last + 1));
   else for (let at = 0; at < cells.length; at++) into[at] = column[cells[at]];

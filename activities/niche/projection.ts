@@ -1,12 +1,15 @@
 // A model's values over a map, block by block, so that memory does not grow with the map.
+import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
 import { MapType, type NamedFile } from '../../specs/openmodeller/request.js';
 import { UserError } from '../../specs/shared/diagnostics.js';
 import { enforceLimit } from '../../specs/shared/limits.js';
+import { type Cells, newCells } from '../raster/cells.js';
 import { transformBounds, transformOf } from '../raster/crs.js';
 import { boundsOf, Grid, gridOver, rowBands, STRIP_CELLS, stripRows, type Window } from '../raster/grid.js';
 import { openRaster } from '../raster/open.js';
 import type { MapLayout } from '../raster/probability-map.js';
+import type { Raster } from '../raster/raster.js';
 import { readOnGrid } from '../raster/sample.js';
 import { THRESHOLD } from './assessment.js';
 import type { Evaluator } from './evaluator.js';
@@ -49,16 +52,36 @@ export function tilesOf(grid: Grid): Window[] {
   return rowBands(grid, Math.max(LEAST_TILE_CELLS, (grid.columns * grid.rows) / MOST_TILES));
 }
 
-function admittedCells(stack: LayerStack, masking: Float64Array, into: Int32Array): Int32Array {
-  let count = 0;
-  for (let cell = 0; cell < masking.length; cell++) if (stack.admits(masking[cell])) into[count++] = cell;
+/** Reads the blocks of a map from one raster, into one array. */
+interface BlockSource {
+  raster: Raster;
+  nodata: number;
+  read(block: Window): Promise<Cells>;
+}
+
+/** A raster on the map's own grid is read as it is stored, which saves widening every cell. */
+async function blockSourceOf(raster: Raster, { grid, crs }: MapLayout, capacity: number): Promise<BlockSource> {
+  if (isDeepStrictEqual(raster.grid, grid) && (await raster.crs()) === crs) {
+    const stored = newCells(raster.cellType, capacity);
+    return { raster, nodata: raster.nodata ?? NaN, read: (block) => raster.read(block, stored) };
+  }
+  const widened = new Float64Array(capacity);
+  return { raster, nodata: NaN, read: (block) => readOnGrid(raster, grid, crs, block, widened) };
+}
+
+function firstIndexes(count: number, into: Int32Array): Int32Array {
+  for (let cell = 0; cell < count; cell++) into[cell] = cell;
   return into.subarray(0, count);
 }
 
 /** In place. */
-function withValues(cells: Int32Array, column: Float64Array): Int32Array {
+function withValues(cells: Int32Array, column: Cells, nodata: number): Int32Array {
   let count = 0;
-  for (let at = 0; at < cells.length; at++) if (Number.isFinite(column[cells[at]])) cells[count++] = cells[at];
+  for (let at = 0; at < cells.length; at++) {
+    const cell = cells[at];
+    const value = column[cell];
+    if (value !== nodata && Number.isFinite(value)) cells[count++] = cell;
+  }
   return cells.subarray(0, count);
 }
 
@@ -77,25 +100,27 @@ function countPresent(values: Float64Array, cells: Int32Array): number {
 export async function projectTile(
   stack: LayerStack,
   evaluator: Evaluator,
-  { grid, crs }: MapLayout,
+  layout: MapLayout,
   tile: Window,
   write: (values: Float64Array) => Promise<void>,
 ): Promise<Area> {
+  const { grid } = layout;
   const capacity = stripRows(grid) * grid.columns;
-  const buffers = new Map(stack.rasters.map((raster) => [raster, new Float64Array(capacity)]));
-  const columns = stack.layers.map((raster) => buffers.get(raster)!);
+  const sources = await Promise.all(stack.rasters.map((raster) => blockSourceOf(raster, layout, capacity)));
   const [indexes, results] = [new Int32Array(capacity), new Float64Array(capacity)];
   const area = { cells: 0, presentCells: 0 };
   for (const block of rowBands(grid, STRIP_CELLS, tile)) {
-    let cells: Int32Array = indexes;
-    for (const [raster, buffer] of buffers) {
-      const column = await readOnGrid(raster, grid, crs, block, buffer);
-      if (raster === stack.mask) cells = admittedCells(stack, column, indexes);
-      cells = withValues(cells, column);
+    const values = results.subarray(0, block.rows * block.columns).fill(NaN);
+    const columns = new Map<Raster, Cells>();
+    let cells = firstIndexes(values.length, indexes);
+    for (const source of sources) {
+      const column = await source.read(block);
+      columns.set(source.raster, column);
+      cells = withValues(cells, column, source.nodata);
+      if (source.raster === stack.mask && stack.zeroMasks) cells = withValues(cells, column, 0);
       if (cells.length === 0) break;
     }
-    const values = results.subarray(0, block.rows * block.columns).fill(NaN);
-    await evaluator.evaluate(columns, cells, values);
+    if (cells.length > 0) await evaluator.evaluate(stack.layers.map((raster) => columns.get(raster)!), cells, values);
     area.cells += cells.length;
     area.presentCells += countPresent(values, cells);
     await write(values);
