@@ -56,6 +56,8 @@ export interface Predictor {
   /** Takes normalised values, which it must not change, and returns a number from 0 to 1. */
   predict(values: Values): number;
   dense?: DenseForm;
+  /** Bounds on the raw values outside which the prediction is 0, so that a map need not ask there. */
+  envelope?: { lowest: Values; highest: Values };
   /** For the report. */
   facts?: Record<string, number | string>;
   /** For the report: columns with one number for each layer. */

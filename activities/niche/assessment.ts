@@ -25,7 +25,11 @@ export interface ConfusionMatrix {
 /** Shares of the others and of the presences that reach a threshold. */
 export type RocPoint = [others: number, presences: number];
 
-const countFrom = (values: number[], threshold: number): number => values.filter((value) => value >= threshold).length;
+function countFrom(values: number[], threshold: number): number {
+  let count = 0;
+  for (const value of values) if (value >= threshold) count++;
+  return count;
+}
 
 export function confusionOf(presences: number[], absences: number[]): ConfusionMatrix {
   const [truePositives, falsePositives] = [countFrom(presences, THRESHOLD), countFrom(absences, THRESHOLD)];

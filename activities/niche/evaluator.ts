@@ -29,11 +29,27 @@ function evaluateCells(model: Predictor, columns: Cells[], cells: Int32Array, in
   }
 }
 
+/** Keeps, in place, the cells whose value lies within the bounds, and sets the others to 0. */
+function within(cells: Int32Array, column: Cells, lowest: number, highest: number, into: Float64Array): Int32Array {
+  let count = 0;
+  for (let at = 0; at < cells.length; at++) {
+    const cell = cells[at];
+    if (column[cell] >= lowest && column[cell] <= highest) cells[count++] = cell;
+    else into[cell] = 0;
+  }
+  return cells.subarray(0, count);
+}
+
 function plainEvaluator(model: Predictor, access: EvaluatorAccess): Evaluator {
+const { envelope } = model;
   return {
     async evaluate(columns, cells, into) {
       for (let start = 0; start < cells.length; start += CELLS_BETWEEN_PAUSES) {
-        evaluateCells(model, columns, cells.subarray(start, start + CELLS_BETWEEN_PAUSES), into);
+        let batch: Int32Array = cells.slice(start, start + CELLS_BETWEEN_PAUSES);
+for (let layer = 0; envelope && layer < columns.length; layer++) {
+batch = within(batch, columns[layer], envelope.lowest[layer], envelope.highest[layer], into);
+}
+evaluateCells(model, columns, batch, into);
         await access.pause();
       }
     },

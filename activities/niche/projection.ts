@@ -74,8 +74,18 @@ function firstIndexes(count: number, into: Int32Array): Int32Array {
   return into.subarray(0, count);
 }
 
+function isComplete(column: Cells, nodata: number): boolean {
+  for (let cell = 0; cell < column.length; cell++) {
+    const value = column[cell];
+    // The difference is NaN for NaN and for an infinity.
+    if (value === nodata || value - value !== 0) return false;
+  }
+  return true;
+}
+
 /** In place. */
 function withValues(cells: Int32Array, column: Cells, nodata: number): Int32Array {
+  if (cells.length === column.length && isComplete(column, nodata)) return cells;
   let count = 0;
   for (let at = 0; at < cells.length; at++) {
     const cell = cells[at];

@@ -29,7 +29,8 @@ export const algorithm: Algorithm = {
         }
         return suitability;
       },
-      byLayer: { Lowest: lowest, Mean: mean, Highest: highest, 'Half-width of the core': halfWidth },
+      envelope: { lowest, highest },
+byLayer: { Lowest: lowest, Mean: mean, Highest: highest, 'Half-width of the core': halfWidth },
     };
   },
 };
