@@ -12,8 +12,10 @@ import { bestOf, type Search } from './search.js';
 import { openSession, RESULT_MARKERS } from './session.js';
 import { dropAllClaims } from './store/claims.js';
 
-/** Long enough to hide Temporal's cost per activity; short enough to keep the UI current and share slots with other runs. */
-const SHIFT_MS = 5_000;
+/** Long enough to hide Temporal's cost per activity, and short enough to share slots with other runs. */
+const SHIFT_MS = 15_000;
+/** The first lane comes back sooner, to keep the Temporal UI current. */
+const FIRST_LANE_SHIFT_MS = 3_000;
 
 /** Charts and DuckDB take most of a second to load, which lanes are spared. */
 const results = (): Promise<typeof import('./results/publish.js')> => import('./results/publish.js');
@@ -41,7 +43,9 @@ export const handler = defineHandler(calibrateKind, {
 
     async shift(calibration, context, input): Promise<Standing> {
       const session = await openSession(calibration, context);
-      const shift = { ...ShiftRequest.parse(input), jobs: context.options.jobs, lengthMs: SHIFT_MS };
+      const request = ShiftRequest.parse(input);
+      const lengthMs = request.lane === 0 ? FIRST_LANE_SHIFT_MS : SHIFT_MS;
+      const shift = { ...request, jobs: context.options.jobs, lengthMs };
       return standingOf(session.search, await workShift(session, context, shift));
     },
 

@@ -20,11 +20,17 @@ export interface Complex {
   stream: StreamState;
   stepsLeft: number;
   /** Absent when the evolution has ended. `simplex` holds ranks, best first. */
-  offspring?: { position: Position; simplex: number[]; stage: 'reflection' | 'contraction' | 'mutation' };
+  offspring?: { position: Position; simplex: number[]; stage: (typeof STAGES)[number] };
 }
 
 const streamOf = (state: StreamState): Stream =>
   Array.isArray(state) ? Random.restored(state) : GsshaRandom.restored(state);
+
+const STAGES = ['reflection', 'contraction', 'mutation'] as const;
+
+export function mostRunsLeft({ stepsLeft, offspring }: Complex): number {
+  return offspring ? STAGES.length * stepsLeft - STAGES.indexOf(offspring.stage) : 0;
+}
 
 export class Evolution {
   constructor(

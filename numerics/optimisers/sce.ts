@@ -1,6 +1,6 @@
 // Shuffled complex evolution (SCE-UA; Duan, Sorooshian and Gupta 1992), with GSSHA's mutation and stopping rules.
 import { Random } from '../random.js';
-import { type Complex, Evolution, type Member, type StreamState } from './complex.js';
+import { type Complex, Evolution, type Member, mostRunsLeft, type StreamState } from './complex.js';
 import { GsshaRandom } from './gssha-random.js';
 import { byCost, costOf, type Ending, indices, type Method, sum, WORST_COST } from './method.js';
 import type { Position, Space } from './space.js';
@@ -111,7 +111,7 @@ export function sce(space: Space, settings: SceSettings, seed: number, softCap: 
     tell: (strand, scores) =>
       'members' in strand ? evolution.judge(strand, costOf(scores[0])) : { ...strand, costs: scores.map(costOf) },
 
-    runsLeft: (strand) => ('members' in strand ? strand.stepsLeft : 0),
+    runsLeft: (strand) => ('members' in strand ? mostRunsLeft(strand) : 0),
 
     join(state, strands, runs) {
       const [first] = strands;
