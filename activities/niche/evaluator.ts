@@ -41,15 +41,15 @@ function within(cells: Int32Array, column: Cells, lowest: number, highest: numbe
 }
 
 function plainEvaluator(model: Predictor, access: EvaluatorAccess): Evaluator {
-const { envelope } = model;
+  const { envelope } = model;
   return {
     async evaluate(columns, cells, into) {
       for (let start = 0; start < cells.length; start += CELLS_BETWEEN_PAUSES) {
         let batch: Int32Array = cells.slice(start, start + CELLS_BETWEEN_PAUSES);
-for (let layer = 0; envelope && layer < columns.length; layer++) {
-batch = within(batch, columns[layer], envelope.lowest[layer], envelope.highest[layer], into);
-}
-evaluateCells(model, columns, batch, into);
+        for (let layer = 0; envelope && layer < columns.length; layer++) {
+          batch = within(batch, columns[layer], envelope.lowest[layer], envelope.highest[layer], into);
+        }
+        evaluateCells(model, columns, batch, into);
         await access.pause();
       }
     },

@@ -130,7 +130,12 @@ export async function projectTile(
       if (source.raster === stack.mask && stack.zeroMasks) cells = withValues(cells, column, 0);
       if (cells.length === 0) break;
     }
-    if (cells.length > 0) await evaluator.evaluate(stack.layers.map((raster) => columns.get(raster)!), cells, values);
+    if (cells.length > 0)
+      await evaluator.evaluate(
+        stack.layers.map((raster) => columns.get(raster)!),
+        cells,
+        values,
+      );
     area.cells += cells.length;
     area.presentCells += countPresent(values, cells);
     await write(values);

@@ -117,7 +117,8 @@ describe.each(METHODS)('the contract, for %s', (name, settings) => {
   });
 
   // A hypercube's design depends on the budget, and the sequential cap is soft.
-  it.skipIf(['lhs', 'sequential sce'].includes(name))('starts a larger budget with the trials of a smaller', () => {
+  if (['lhs', 'sequential sce'].includes(name)) return;
+  it('starts a larger budget with the trials of a smaller', () => {
     for (const maxRuns of [1, 7, 23, 38, 61])
       expect(search({ ...settings, maxRuns }, decay, { pick: (count) => count - 1 }).trials).toEqual(
         unbroken.trials.slice(0, maxRuns),

@@ -124,8 +124,13 @@ export class Round {
       if (!this.tolerated.has(code)) problems.push(`a twin command exited with ${code}: ${stderr.slice(-600)}`);
     }
     const work = sandbox.path('work');
+    // The kept folder of a failed trial is named after its run.
     const digestOf = (name: string) =>
-      digestBytes(readFileSync(join(work, name), 'latin1').replaceAll(sandbox.root, ''));
+      digestBytes(
+        readFileSync(join(work, name), 'latin1')
+          .replaceAll(sandbox.root, '')
+          .replace(/\/stores\/\w+\/[^/]+/g, ''),
+      );
     const outputs = Object.fromEntries(
       listFiles(work)
         .filter((name) => !UNREPEATABLE.test(name))

@@ -1,12 +1,9 @@
 import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, dirname, join } from 'node:path';
-import { afterAll } from 'vitest';
+import { onTestFinished } from 'vitest';
 import { compileSpec } from '../../compiler/compile.js';
 import type { CompileHost, CompileOptions } from '../../compiler/lowering.js';
-
-const root = realpathSync(mkdtempSync(join(tmpdir(), 'headrace-globio-')));
-afterAll(() => rmSync(root, { recursive: true, force: true }));
 
 export interface Setup extends CompileOptions, Partial<CompileHost> {
   files?: Record<string, string | Buffer>;
@@ -17,6 +14,8 @@ export async function compileScript(
   script: string | Buffer,
   { files, env = {}, wrote = () => false, ...options }: Setup = {},
 ) {
+  const root = realpathSync(mkdtempSync(join(tmpdir(), 'headrace-globio-')));
+  onTestFinished(() => rmSync(root, { recursive: true, force: true }));
   const folder = mkdtempSync(join(root, 'case-'));
   for (const [name, content] of Object.entries({ 'run.glo': script, ...files })) {
     mkdirSync(dirname(join(folder, name)), { recursive: true });

@@ -30,7 +30,7 @@ export const algorithm: Algorithm = {
         return suitability;
       },
       envelope: { lowest, highest },
-byLayer: { Lowest: lowest, Mean: mean, Highest: highest, 'Half-width of the core': halfWidth },
+      byLayer: { Lowest: lowest, Mean: mean, Highest: highest, 'Half-width of the core': halfWidth },
     };
   },
 };
