@@ -24,7 +24,6 @@ export interface Shift {
   jobs: number;
 }
 
-const PROGRESS_EVERY_MS = 400;
 const LONGEST_NAP_MS = 50;
 /** A run that something outside killed says nothing of its parameters, unless that keeps happening. */
 const TRIES_WHEN_KILLED = 3;
@@ -37,16 +36,16 @@ export async function workShift({ search, model, watch }: Session, host: LaneHos
   const { store, settings } = search;
   const claims = new Claims(store.folder, shift.lane);
   const startedAt = Date.now();
-  let [widest, reportedAt, workedAt] = [0, 0, startedAt];
+  let [widest, reported, workedAt] = [0, -1, startedAt];
   for (;;) {
     await host.pause();
     const candidates = await search.catchUp(() => host.pause());
     assertSomeRunWorks(search, model);
     if (candidates.length === 0) return 0;
     widest = Math.max(widest, Math.min(shift.jobs, candidates.length));
-    if (Date.now() - reportedAt >= PROGRESS_EVERY_MS) {
+    if (search.tally.done !== reported) {
       host.progress(progressOf(settings, search.tally, shift.lanes));
-      reportedAt = Date.now();
+      reported = search.tally.done;
     }
     if (widest > shift.lanes || Date.now() - startedAt >= shift.lengthMs) return widest;
 

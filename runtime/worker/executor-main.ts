@@ -6,6 +6,7 @@ import { finishRun } from '../../activities/adapter/finish.js';
 import { OpenRun } from '../../activities/adapter/open-run.js';
 import { openPage } from '../../activities/adapter/page.js';
 import { Home } from '../../activities/state/home.js';
+import type { Progress } from '../../activities/state/records.js';
 import { PassingFault } from '../../activities/step.js';
 import { messageOf, systemCode, UserError } from '../../specs/shared/diagnostics.js';
 import { type Fault, type Job, Order, type Report } from './protocol.js';
@@ -50,19 +51,39 @@ function classify(error: unknown): Fault {
   return { cause: 'unexpected', message, stack: error instanceof Error ? error.stack : undefined };
 }
 
+/** Sends at most one report an interval. The last one always follows, or a long silence would show stale progress. */
+function progressSender(): { onProgress: Channel['onProgress']; stop: () => void } {
+  let sentAt = 0;
+  let latest: Progress;
+  let timer: NodeJS.Timeout | undefined;
+  const stop = (): void => {
+    clearTimeout(timer);
+    timer = undefined;
+  };
+  const flush = (): void => {
+    stop();
+    sentAt = Date.now();
+    send({ type: 'progress', progress: latest });
+  };
+  const onProgress = (progress: Progress): void => {
+    latest = progress;
+    const waitMs = sentAt + PROGRESS_INTERVAL_MS - Date.now();
+    if (waitMs <= 0) flush();
+    else timer ??= setTimeout(flush, waitMs);
+  };
+  return { onProgress, stop };
+}
+
 async function take(job: Job): Promise<void> {
   current = new AbortController();
-  let reportedAt = 0;
-  const onProgress: Channel['onProgress'] = (progress) => {
-    if (Date.now() - reportedAt < PROGRESS_INTERVAL_MS) return;
-    reportedAt = Date.now();
-    send({ type: 'progress', progress });
-  };
+  const progress = progressSender();
   try {
-    const value = await perform(job, { signal: current.signal, onProgress });
+    const value = await perform(job, { signal: current.signal, onProgress: progress.onProgress });
     send({ type: 'done', value, residentBytes: process.memoryUsage.rss() });
   } catch (error) {
     send({ type: 'fault', fault: classify(error) });
+  } finally {
+    progress.stop();
   }
 }
 
