@@ -111,6 +111,7 @@ export function printSummary(summary: RunSummary, json = false): void {
       results.outputs.map((output, index) => [index === 0 ? 'Output' : '', displayPath(output)]),
       LISTED_OUTPUTS,
     ),
+    ...(results.modelVersion ? [['Model version', String(results.modelVersion)]] : []),
     ...(results.deliveryHeld ? [['Not published', results.deliveryHeld]] : []),
     ...(results.report ? [['Report', results.report]] : []),
     ...(uiUrl ? [['Temporal UI', uiUrl]] : []),

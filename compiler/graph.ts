@@ -55,6 +55,10 @@ export const Delivery = z.object({
   texts: z.record(z.string(), z.string()),
   /** Name of a plain-text log to put there; in `add` mode it is appended to. */
   logName: z.string().optional(),
+  /** In `replace` mode: keeps the newest `keep` deliveries as versions. */
+  versions: z.object({ keep: z.number().int().positive() }).optional(),
+  /** A step that only decides whether to deliver. What it reports is no reason to deliver the same files again. */
+  gate: z.string().optional(),
   source: SourceSpan,
 });
 export type Delivery = z.infer<typeof Delivery>;

@@ -10,6 +10,14 @@ export { ALGORITHMS } from '../specs/openmodeller/algorithms.js';
 export { diagnose, type Finding } from './doctor.js';
 export { init } from './examples.js';
 export { collectGarbage, type GcOptions, type GcSummary } from './gc/collect.js';
+export {
+  compareModels,
+  listModels,
+  rollBackModel,
+  type RollbackOptions,
+  type VersionComparison,
+  type VersionSummary,
+} from './models.js';
 export { type SampledRequest, sampleRequest } from './niche/sample.js';
 export { addSchedule, type AddScheduleOptions } from './schedules/add.js';
 export {

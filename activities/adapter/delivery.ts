@@ -1,7 +1,6 @@
 import { appendFileSync, constants, copyFileSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { Delivery } from '../../compiler/graph.js';
-import { digestValue } from '../state/digest.js';
 import { ensureFolder, listFiles } from '../state/files.js';
 import type { Home } from '../state/home.js';
 import { listingDigest, registeredOutput, registerOutput } from '../state/output-register.js';
@@ -15,6 +14,8 @@ export interface Consignment {
   delivery: Delivery;
   /** Names of the steps' products folders, in step order; a later step's file replaces an earlier one's. */
   products: string[];
+  /** The same for every run that has the same files to deliver. */
+  content: string;
   report: string;
   log: string;
   startedAt: string;
@@ -31,23 +32,12 @@ export function appendToCopy(earlier: string | undefined, staged: string, text: 
   appendFileSync(staged, text);
 }
 
-/** Puts the steps' shares together and swaps them in. A folder that already holds just that is left alone. */
-export async function deliver(home: Home, publication: Publication, consignment: Consignment): Promise<void> {
+/** Puts the steps' shares together. `place` gives the path to write for a name in the folder. */
+export function assemble(home: Home, consignment: Consignment, place: (name: string) => string): void {
   const { delivery, products, report, log, startedAt } = consignment;
-  const folder = behindLink(delivery.folder);
-  const content = digestValue([products, delivery.texts]);
-  const before = registeredOutput(home, folder);
-  if (before?.content === content && before.listing === listingDigest(folder)) return;
-
-  const stagedFolder = delivery.mode === 'replace' ? publication.stageFolder(folder, delivery.markers) : undefined;
   const stage = (name: string): string => {
-    const unit = delivery.subfolders?.find((subfolder) => name.startsWith(`${subfolder}/`)) ?? name;
-    const path =
-      stagedFolder === undefined
-        ? publication.stageFile(join(folder, unit)) + name.slice(unit.length)
-        : join(stagedFolder, name);
-    ensureFolder(dirname(path));
-    return path;
+    ensureFolder(dirname(place(name)));
+    return place(name);
   };
   for (const share of products.map((name) => home.path('products', name, DELIVERY))) {
     for (const name of listFiles(share)) copyFileSync(join(share, name), stage(name), constants.COPYFILE_FICLONE);
@@ -55,12 +45,26 @@ export async function deliver(home: Home, publication: Publication, consignment:
   const time = startedAt.replace(/\D/g, '').slice(2, 14);
   for (const [name, text] of Object.entries(delivery.texts)) writeFileSync(stage(name.replace('<time>', time)), text);
   writeFileSync(stage(REPORT_NAME), report);
-  if (delivery.logName !== undefined) {
-    appendToCopy(delivery.mode === 'add' ? join(folder, delivery.logName) : undefined, stage(delivery.logName), log);
-  }
-  if (delivery.mode === 'add' && existsSync(join(folder, REPORT_NAME))) {
-    copyFileSync(join(folder, REPORT_NAME), stage('report.previous.html'));
-  }
+  const earlier = (name: string): string | undefined =>
+    delivery.mode === 'add' ? join(delivery.folder, name) : undefined;
+  if (delivery.logName !== undefined) appendToCopy(earlier(delivery.logName), stage(delivery.logName), log);
+  const earlierReport = earlier(REPORT_NAME);
+  if (earlierReport && existsSync(earlierReport)) copyFileSync(earlierReport, stage('report.previous.html'));
+}
+
+/** Swaps the consignment in. A folder that already holds just that is left alone. */
+export async function deliver(home: Home, publication: Publication, consignment: Consignment): Promise<void> {
+  const { delivery, content } = consignment;
+  const folder = behindLink(delivery.folder);
+  const before = registeredOutput(home, folder);
+  if (before?.content === content && before.listing === listingDigest(folder)) return;
+
+  const stagedFolder = delivery.mode === 'replace' ? publication.stageFolder(folder, delivery.markers) : undefined;
+  assemble(home, consignment, (name) => {
+    if (stagedFolder !== undefined) return join(stagedFolder, name);
+    const unit = delivery.subfolders?.find((subfolder) => name.startsWith(`${subfolder}/`)) ?? name;
+    return publication.stageFile(join(folder, unit)) + name.slice(unit.length);
+  });
   await publication.publish();
   const after = registeredOutput(home, folder);
   if (after && delivery.mode === 'replace') registerOutput(home, { ...after, content });

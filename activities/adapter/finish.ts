@@ -1,17 +1,13 @@
-import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
 import type { FinishReply, FinishRequest } from '../../compiler/dispatch.js';
-import { type Diagnostic, formatDiagnostic, messageOf, systemCode, UserError } from '../../specs/shared/diagnostics.js';
+import { type Diagnostic, formatDiagnostic } from '../../specs/shared/diagnostics.js';
 import { formatFigure, leadingFirst } from '../report/figures.js';
-import { renderRunReport } from '../report/run-report.js';
-import { remove, writeAtomically } from '../state/files.js';
-import { type RunRecord, type StepOutcome, stepOutcome, succeeded } from '../state/records.js';
-import { formatLogEntry, readRunLog } from '../state/run-log.js';
-import { Attempt, type AttemptRank, FINISH } from './attempt.js';
-import { appendToCopy, deliver, REPORT_NAME } from './delivery.js';
+import { remove } from '../state/files.js';
+import { type StepOutcome, stepOutcome, succeeded } from '../state/records.js';
+import { Attempt, type AttemptRank } from './attempt.js';
+import { REPORT_NAME } from './delivery.js';
 import type { OpenRun } from './open-run.js';
 import { skipIfBlocked } from './page.js';
-import { Publication } from './publication.js';
+import { publishRun } from './publish-run.js';
 
 /** Gives every step a last status. */
 function settleSteps(run: OpenRun, cancelled: boolean): StepOutcome[] {
@@ -62,51 +58,4 @@ export async function finishRun(run: OpenRun, request: FinishRequest, rank: Atte
     message: errors.length > 0 ? formatDiagnostic(errors[0]).slice(0, 2_000) : undefined,
     figures: Object.fromEntries(figures.map(({ label, value }) => [label, formatFigure(value)])),
   };
-}
-
-const LASTING_FAULTS = ['EACCES', 'EPERM', 'EROFS', 'ENOTDIR', 'EISDIR', 'EBUSY', 'EEXIST'];
-
-async function publishRun(
-  run: OpenRun,
-  record: RunRecord,
-  outcomes: StepOutcome[],
-  rank: AttemptRank,
-): Promise<RunRecord> {
-  const { folder, env } = run;
-  const { home, graph } = folder;
-  const { delivery, reportPath, logPath } = graph;
-  const report = renderRunReport(folder, record, outcomes);
-  writeAtomically(folder.path(REPORT_NAME), report);
-  if (!delivery && !reportPath && !logPath) return record;
-
-  const attempt = await Attempt.begin(folder, env, FINISH, rank);
-  const source = delivery?.source;
-  try {
-    const publication = new Publication(attempt, { home, env, spec: graph.spec, force: record.options.force, source });
-    const log = [...readRunLog(folder).map(formatLogEntry), ...figureLines(outcomes), ''].join('\n');
-    const completed = record.status === 'completed';
-    if (logPath) appendToCopy(logPath, publication.stageFile(logPath), [...graph.messages, log].join('\n'));
-    if (completed && delivery && record.deliveryHeld === undefined) {
-      const products = outcomes.flatMap((outcome) => outcome.products ?? []);
-      await deliver(home, publication, { delivery, products, report, log, startedAt: record.startedAt });
-      return { ...record, report: join(delivery.folder, REPORT_NAME) };
-    }
-    if (completed && reportPath) writeFileSync(publication.stageFile(reportPath), report);
-    await publication.publish();
-    return completed && reportPath ? { ...record, report: reportPath } : record;
-  } catch (error) {
-    if (!(error instanceof UserError) && !LASTING_FAULTS.includes(systemCode(error) ?? '')) throw error;
-    const { diagnostics } =
-      error instanceof UserError ? error : new UserError('output-unwritable', messageOf(error), source);
-    const status = record.status === 'cancelled' ? 'cancelled' : 'failed';
-    const failed: RunRecord = { ...record, status, diagnostics: [...record.diagnostics, ...diagnostics] };
-    writeAtomically(folder.path(REPORT_NAME), renderRunReport(folder, failed, outcomes));
-    return failed;
-  } finally {
-    await attempt.end();
-  }
-}
-
-function figureLines(outcomes: StepOutcome[]): string[] {
-  return outcomes.flatMap(({ figures }) => figures.map(({ label, value }) => `${label}: ${formatFigure(value)}`));
 }

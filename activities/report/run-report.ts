@@ -39,8 +39,13 @@ function provenance(run: RunFolder, record: RunRecord, outcomes: StepOutcome[]):
   );
 }
 
-/** The run's one offline report: headline figures, problems, each step's sections, then its provenance. */
-export function renderRunReport(run: RunFolder, record: RunRecord, outcomes: StepOutcome[]): string {
+/** The run's one offline report: headline figures, problems, each step's sections, `closing`, then its provenance. */
+export function renderRunReport(
+  run: RunFolder,
+  record: RunRecord,
+  outcomes: StepOutcome[],
+  closing: ReportSection[] = [],
+): string {
   const figures = leadingFirst(outcomes.flatMap((outcome) => outcome.figures));
   const diagnostics = [record, ...outcomes].flatMap((each) => each.diagnostics);
   const listing = (title: string, errors: boolean): ReportSection[] => {
@@ -59,6 +64,7 @@ export function renderRunReport(run: RunFolder, record: RunRecord, outcomes: Ste
       0,
       MOST_SECTIONS,
     ),
+    ...closing,
     ...(moreFigures.length > 0 ? [sectionOf('More figures', cappedTable(['Figure', 'Value'], moreFigures))] : []),
     ...listing('Notes', false),
     provenance(run, record, outcomes),

@@ -16,6 +16,7 @@ export type Area =
   | 'stores'
   | 'digests'
   | 'outputs'
+  | 'versions'
   | 'schedules'
   | 'jobs'
   | 'stack'

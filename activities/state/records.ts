@@ -36,6 +36,8 @@ export const RunRecord = z.object({
   diagnostics: z.array(Diagnostic).default([]),
   /** Why a completed run left its output folder as it was. */
   deliveryHeld: z.string().optional(),
+  /** The number under which its delivery is kept. */
+  modelVersion: z.number().int().optional(),
   report: z.string().optional(),
 });
 export type RunRecord = z.infer<typeof RunRecord>;

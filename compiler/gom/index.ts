@@ -6,7 +6,7 @@ import type { Delivery } from '../graph.js';
 import type { Format, LoweringContext } from '../lowering.js';
 import { joinKind, sampleKind } from './data-kinds.js';
 import { lowerData } from './lower-data.js';
-import { lowerModel } from './lower-model.js';
+import { lowerModel, PROMOTE } from './lower-model.js';
 import { modelKinds } from './model-kinds.js';
 
 /** The spec as it was run: its own text, then any `--set` as comments. */
@@ -26,6 +26,8 @@ function deliveryOf(spec: GomSpec, context: LoweringContext): Delivery {
     markers: ['model.log', `${spec.modelDir.name}/modelS.nn`],
     texts: { [startsAfresh ? 'model.gom' : '<time>dmodel.gom']: specCopy(context) },
     logName: 'model.log',
+    versions: spec.refitting?.keep ? { keep: spec.refitting.keep } : undefined,
+    gate: spec.refitting?.promotion && PROMOTE,
     source: spec.outDir.source,
   };
 }

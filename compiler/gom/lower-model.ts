@@ -1,15 +1,24 @@
-// fit → assess → biasCorrect → assess, or those of them that the spec turns on.
+// fit → assess → biasCorrect → promote → assess, or those of them that the spec turns on.
 import { join, relative } from 'node:path';
 import type { AssessStage, BiasStage, GomSpec, ModelStage, Sql } from '../../specs/gom/spec.js';
 import { isInside } from '../../specs/shared/paths.js';
-import { folder, type Resource, table } from '../graph.js';
+import { folder, optional, type Resource, table } from '../graph.js';
 import { draftStep, type StepDraft } from '../kind.js';
 import type { LoweringContext } from '../lowering.js';
 import { checkModelStages } from './model-checks.js';
-import { assessKind, biasCorrectKind, fitKind, type Graphs, type ModelSource, type Query } from './model-kinds.js';
+import {
+  assessKind,
+  biasCorrectKind,
+  fitKind,
+  type Graphs,
+  type ModelSource,
+  promoteKind,
+  type Query,
+} from './model-kinds.js';
 import { lowerQuery } from './model-queries.js';
 
 const [FIT, ASSESS_BEFORE, BIAS_CORRECT, ASSESS] = ['fit', 'assessBefore', 'biasCorrect', 'assess'];
+export const PROMOTE = 'promote';
 
 type QueryOf = (key: string, sql: Sql) => { query: Query; reads: Resource[] };
 
@@ -80,6 +89,22 @@ function biasStep(spec: GomSpec, stage: BiasStage, model: ModelSource, queryOf: 
   });
 }
 
+function promoteStep(spec: GomSpec, model: ModelSource, queryOf: QueryOf): StepDraft | undefined {
+  const { outDir, modelDir, biasCorrect, assessModel, refitting } = spec;
+  if (!refitting?.promotion || !assessModel) return undefined;
+  const rule = refitting.promotion;
+  const { query, reads } = queryOf('assessQuery', assessModel.assessQuery);
+  const currentFolders = [biasCorrect?.biasDir ?? [], modelDir].flat().map(({ name }) => join(outDir.path, name));
+  return draftStep(promoteKind, {
+    id: PROMOTE,
+    summary: `publish only if no worse than the current model in ${rule.metric}, within ${rule.margin}`,
+    params: { model, rule, query, assessments: assessModel.assessments, outDir: outDir.path, currentFolders },
+    uses: edgesTo(model).uses,
+    reads: [...reads, optional(folder(outDir.path))],
+    source: rule.source,
+  });
+}
+
 function assessStep(spec: GomSpec, stage: AssessStage, model: ModelSource, queryOf: QueryOf, id: string): StepDraft {
   const { assessAddl, addlCat, addlKeep, seed } = spec;
   const { assessments, curves, saveTable, saveTableTargets } = stage;
@@ -87,6 +112,7 @@ function assessStep(spec: GomSpec, stage: AssessStage, model: ModelSource, query
   const edges = edgesTo(model);
   const isLast = id === ASSESS;
   const beforeStep = isLast && spec.biasCorrect ? ASSESS_BEFORE : undefined;
+  const gate = isLast && saveTable && spec.refitting?.promotion ? PROMOTE : undefined;
   return draftStep(assessKind, {
     id,
     summary: isLast ? `assess the ${beforeStep ? 'corrected ' : ''}model` : 'assess the model before bias correction',
@@ -101,12 +127,13 @@ function assessStep(spec: GomSpec, stage: AssessStage, model: ModelSource, query
       seed,
       saveTableTargets,
       beforeStep,
+      promoteStep: gate,
       target: { field: spec.target, type: spec.targetType },
       ...(isLast && { graphs: graphsOf(spec), saveTable }),
     },
-    uses: beforeStep ? [...edges.uses, beforeStep] : edges.uses,
+    uses: [...edges.uses, beforeStep, gate].filter((used) => used !== undefined),
     reads: [...edges.reads, ...reads],
-    writes: isLast && saveTable ? [table(saveTable.name, saveTable.source)] : [],
+    writes: isLast && saveTable ? [{ ...table(saveTable.name, saveTable.source), optional: gate !== undefined }] : [],
     source: stage.source,
   });
 }
@@ -136,6 +163,7 @@ export function lowerModel(
     buildModel && fitStep(spec, buildModel, queryOf),
     biasCorrect && assessModel && assessStep(spec, assessModel, fitted, queryOf, ASSESS_BEFORE),
     biasCorrect && biasStep(spec, biasCorrect, fitted, queryOf),
+    promoteStep(spec, corrected ?? fitted, queryOf),
     assessModel && assessStep(spec, assessModel, corrected ?? fitted, queryOf, ASSESS),
   ].filter((step) => step !== undefined);
   // A query may reach the new tables through a view, so each step simply waits for the one before it.

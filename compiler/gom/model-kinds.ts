@@ -1,5 +1,15 @@
 import { z } from 'zod';
-import { Assessment, ColumnSum, Embedding, InputModel, Layer, Located, Named, Sql } from '../../specs/gom/spec.js';
+import {
+  Assessment,
+  ColumnSum,
+  Embedding,
+  InputModel,
+  Layer,
+  Located,
+  Named,
+  PromotionRule,
+  Sql,
+} from '../../specs/gom/spec.js';
 import { SourceSpan } from '../../specs/shared/diagnostics.js';
 import { defineKind, type Kind } from '../kind.js';
 
@@ -89,7 +99,29 @@ export const assessKind = defineKind({
     saveTableTargets: z.array(ColumnSum),
     /** The step that assessed the uncorrected model. */
     beforeStep: z.string().optional(),
+    /** The step that decides whether the model is published. A refused model's scores do not replace `saveTable`. */
+    promoteStep: z.string().optional(),
   }),
 });
 
-export const modelKinds: Kind[] = [fitKind, assessKind, biasCorrectKind];
+export const promoteKind = defineKind({
+  name: 'promote',
+  queue: 'heavy',
+  params: z.object({
+    model: ModelSource,
+    rule: PromotionRule,
+    query: Query,
+    assessments: z.array(Assessment),
+    outDir: z.string(),
+    /** The first of these that holds a model is the current one. */
+    currentFolders: z.array(z.string()),
+  }),
+});
+
+export const restoreKind = defineKind({
+  name: 'restore',
+  queue: 'light',
+  params: z.object({ folder: z.string(), number: z.number().int() }),
+});
+
+export const modelKinds: Kind[] = [fitKind, assessKind, biasCorrectKind, promoteKind, restoreKind];

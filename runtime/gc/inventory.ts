@@ -7,6 +7,7 @@ import { isMissing, listFolder, PRIVATE_PREFIX, readJson } from '../../activitie
 import type { Area, Home } from '../../activities/state/home.js';
 import { StepYield } from '../../activities/state/records.js';
 import { RunFolder } from '../../activities/state/run-folder.js';
+import { versionsIn } from '../../activities/versions/store.js';
 import { type KnownRun, protectionOf } from './resumable.js';
 
 export interface Item {
@@ -34,6 +35,7 @@ const AREAS: Area[] = [
   'stores',
   'digests',
   'outputs',
+  'versions',
   'tmp',
 ];
 /** File times and run records come from different clocks. */
@@ -130,6 +132,9 @@ export function takeInventory(home: Home, abandon: boolean): Inventory {
       case 'outputs':
         // The register is what lets headrace replace a folder of its own making.
         return existsSync(readJson(path, z.object({ path: z.string() }))?.path ?? '') ? Infinity : changedAt;
+      case 'versions':
+        // `keepVersions` bounds those of a folder that is still there.
+        return versionsIn(path).some(({ folder }) => existsSync(folder)) ? Infinity : changedAt;
       default:
         return changedAt;
     }

@@ -27,6 +27,8 @@ export interface RunSummary {
     report?: string;
     /** Why a completed run left its output folder as it was. */
     deliveryHeld?: string;
+    /** The number under which its model is kept. */
+    modelVersion?: number;
     /** The script's own messages. */
     messages: string[];
     /** Each step's own result, by step id. */
@@ -55,7 +57,8 @@ export function summariseStep(
 }
 
 export function summariseRun(settings: Settings, run: RunFolder): RunSummary {
-  const { runId, status, format, spec, title, startedAt, endedAt, report, deliveryHeld, diagnostics } = run.record();
+  const { runId, status, format, spec, title, startedAt, endedAt, report, deliveryHeld, modelVersion, diagnostics } =
+    run.record();
   const { steps, delivery, messages } = run.graph;
   const outcomes = steps.map((_step, index) => run.outcome(index));
   const ended = outcomes.filter((outcome) => outcome !== undefined);
@@ -74,6 +77,7 @@ export function summariseRun(settings: Settings, run: RunFolder): RunSummary {
       outputs: [...new Set([...delivered, ...published])],
       report,
       deliveryHeld,
+      modelVersion,
       messages,
       steps: Object.fromEntries(results),
     },

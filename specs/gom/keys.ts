@@ -3,7 +3,8 @@ const WORD_KEYS = `
   strats1 strats2 sampleSize1 sampleSize2 pass1Strat pass1Sample pass2Strat pass2Sample outTable tableKey
   mtgDb mtgFields econDb econFields window
   target targetType cts cat emb epochs batchSize learningRate learningRateStart learningRateEnd earlyStopping l2Reg
-  startFrom model graphs inputModel biasDir assessAddl addlCat addlKeep saveTable saveTableTargets`;
+  startFrom model graphs inputModel biasDir assessAddl addlCat addlKeep saveTable saveTableTargets
+  keepVersions promoteMetric promoteMargin`;
 
 export const SQL_KEYS = ['where1', 'where2', 'modelQuery', 'validateQuery', 'biasQuery', 'assessQuery'];
 export const KEYS = [...WORD_KEYS.trim().split(/\s+/), ...SQL_KEYS];

@@ -7,6 +7,7 @@ import { readEntries } from './entries.js';
 import { complete, KeyReader, type Need } from './key-reader.js';
 import { readModelStage } from './model-stage.js';
 import type { Phrase } from './phrase.js';
+import { readRefitting } from './refit.js';
 import type { BiasStage, GomSpec, Located, Named } from './spec.js';
 import { parseQuery } from './sql.js';
 import { parseChoice, parseField, parseFields, parseSubfolder, parseSwitch, parseWhole, unquoted } from './values.js';
@@ -96,6 +97,7 @@ export function parseGom({ source, settings, nominalDate, paths, diagnostics }: 
     biasCorrect: bias && readBiasStage(keys, bias),
     assessModel: assess && readAssessStage(keys, assess),
   };
+  spec.refitting = fit && readRefitting(keys, spec, assess !== undefined);
   checkFoldersDiffer([spec.modelDir, spec.graphsDir, spec.biasCorrect?.biasDir], diagnostics);
   return outDir && !diagnostics.hasErrors ? { ...spec, outDir } : undefined;
 }

@@ -44,6 +44,18 @@ export type Assessment = z.infer<typeof Assessment>;
 export const InputModel = Named.extend({ location: Located, targets: z.array(ColumnSum) });
 export type InputModel = z.infer<typeof InputModel>;
 
+export const PROMOTION_METRICS = ['logloss', 'rmse', 'auc', 'ks'] as const;
+
+/** `margin` is how much worse than the current model a new one may be, in the metric's units. */
+export const PromotionRule = z.object({ metric: z.enum(PROMOTION_METRICS), margin: z.number(), source: SourceSpan });
+export type PromotionRule = z.infer<typeof PromotionRule>;
+
+export interface Refitting {
+  /** How many versions to keep; 0 keeps none. */
+  keep: number;
+  promotion?: PromotionRule;
+}
+
 export interface SamplingPass {
   strata: Named[];
   sampleSize: number;
@@ -127,4 +139,6 @@ export interface GomSpec {
   buildModel?: ModelStage;
   biasCorrect?: BiasStage;
   assessModel?: AssessStage;
+  /** Present with `buildModel`. */
+  refitting?: Refitting;
 }

@@ -55,6 +55,12 @@ function resultOf({ rows, loss, outcomes }: Summary, table: ScoredTable): Record
   };
 }
 
+function isPromoted(context: StepContext, { promoteStep }: Params): boolean {
+  return (
+    promoteStep === undefined || context.upstream(promoteStep, z.object({ promoted: z.boolean() })).result.promoted
+  );
+}
+
 async function drawAndReport(
   context: StepContext,
   params: Params,
@@ -112,7 +118,8 @@ export const handler = defineHandler(assessKind, {
       const summary = await summarise(table, outcomes, curves);
       writeJson(join(context.productsFolder(), SUMMARY_NAME), summary);
       const shown = graphs && (await drawAndReport(context, params, graphs, table, summary));
-      if (params.saveTable) await saveTable(context, table, params.saveTable, saveTableTargets);
+      if (params.saveTable && isPromoted(context, params))
+        await saveTable(context, table, params.saveTable, saveTableTargets);
       return { ...shown, result: { ...resultOf(summary, table), seed } };
     };
     return withRows(context, query, wantedFields(params, model), assess, { ordered: true });

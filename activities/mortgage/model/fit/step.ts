@@ -1,13 +1,15 @@
 import { join } from 'node:path';
 import { fitKind, type Training } from '../../../../compiler/gom/model-kinds.js';
 import { countOf } from '../../../report/figures.js';
-import { copy } from '../../../state/files.js';
+import { copy, writeJson } from '../../../state/files.js';
 import { defineHandler, type Surroundings } from '../../../step.js';
+import { PROFILE_NAME } from '../../../versions/drift.js';
 import { GraphsFolder } from '../graphs-folder.js';
 import { fingerprintQueries } from '../query/pull.js';
 import { writeModel } from '../saved/folder.js';
 import { recallFit, rememberFit } from './finished-fits.js';
 import { prepareFit } from './prepare.js';
+import { profileOf } from './profile.js';
 import { fitFigures, fitSection, summariseFit, writeCostPlots } from './report.js';
 import { train } from './train.js';
 
@@ -37,6 +39,7 @@ export const handler = defineHandler(fitKind, {
     for (const { path, folder } of carriedOver) copy(path, join(context.deliveryFolder(), folder));
     writeModel(join(context.deliveryFolder(), modelFolder), model);
     writeCostPlots(new GraphsFolder(context.deliveryFolder(), graphs), model, trained.state);
+    writeJson(join(context.productsFolder(), PROFILE_NAME), profileOf(prepared));
     const result = summariseFit(prepared, trained, training.plan);
     return {
       result: { ...result },
