@@ -6,7 +6,8 @@ import { writeGeoTiff } from '../activities/raster/geotiff/writer.js';
 import type { Sandbox } from '../test/support/sandbox.js';
 import { type Benchmark, median, memoryOf, type Row, secondsOf } from './measure.js';
 
-const OM_CONSOLE = { seconds: { BIOCLIM: 7.8, SVM: 11.1 }, peakMiB: 210, bioclimPercentPresent: '12.71' };
+/** Its CPU seconds on a 2-core AMD EPYC. */
+const OM_CONSOLE = { seconds: { BIOCLIM: 4.7, SVM: 10.7 }, peakMiB: 210, bioclimPercentPresent: '12.71' };
 const LAYERS = [1, 2, 3, 4, 5, 6, 7, 8];
 const SIDE = 2_000;
 const LEAST_RATIO = 5;
@@ -73,7 +74,7 @@ export const benchmark: Benchmark = async ({ sandbox }) => {
     rows.push({
       work: `${algorithm} map, 4 million cells × 8 layers`,
       headrace: `${median(times).toFixed(2)} s`,
-      peer: `om_console ${baseline} s (stated)`,
+      peer: `om_console ${baseline} CPU s (stated)`,
       ratio: `${ratio.toFixed(1)} ×`,
       target: `${LEAST_RATIO} ×`,
       met: ratio >= LEAST_RATIO,
