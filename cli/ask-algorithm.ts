@@ -1,8 +1,7 @@
 // What om_console does when a request names no algorithm: it asks, for the algorithm and then for each parameter.
 import { createInterface } from 'node:readline';
-import { algorithmNamed, checkValue, describeValues } from '../specs/openmodeller/algorithm-choice.js';
-import { ALGORITHMS } from '../specs/openmodeller/algorithms.js';
-import { Diagnostics, UserError } from '../specs/shared/diagnostics.js';
+import { Diagnostics, UserError } from '../runtime/front.js';
+import { algorithmNamed, ALGORITHMS, checkValue, describeValues } from '../runtime/niche/algorithms.js';
 import { columns } from './output.js';
 
 export interface Terminal {

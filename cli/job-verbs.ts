@@ -1,9 +1,8 @@
 // What each `headrace job` command does.
-import { countOf } from '../activities/report/figures.js';
+import { countOf, displayPath, UserError } from '../runtime/front.js';
 import { JobClient } from '../runtime/jobs/client.js';
 import { readJobFile } from '../runtime/jobs/job-file.js';
 import type { Job, JobProgress } from '../runtime/jobs/protocol.js';
-import { displayPath, UserError } from '../specs/shared/diagnostics.js';
 import { columns, EXIT, note, print, printDiagnostics, printJson } from './output.js';
 
 interface Flags {

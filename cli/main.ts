@@ -1,9 +1,7 @@
 #!/usr/bin/env node
 // Commands import what they need when they run, so that `--help` and `check` start fast and load no native module.
 import { Command, CommanderError } from 'commander';
-import { currentBuild } from '../activities/state/home.js';
-import { redactor } from '../activities/state/redact.js';
-import { messageOf, systemCode, UserError } from '../specs/shared/diagnostics.js';
+import { currentBuild, messageOf, redactor, systemCode, UserError } from '../runtime/front.js';
 import * as globio from './commands/globio.js';
 import * as gssha from './commands/gssha.js';
 import * as init from './commands/init.js';

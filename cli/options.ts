@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError } from 'commander';
+import { parseDurationMs, parseInteger } from '../runtime/front.js';
 import type { SpecOptions } from '../runtime/runs/compile.js';
-import { parseDurationMs, parseInteger } from '../specs/shared/numbers.js';
 
 export interface SpecFlags {
   set?: Record<string, string>;

@@ -1,6 +1,6 @@
 // Results go to standard output; progress and diagnostics to standard error.
 import { styleText } from 'node:util';
-import { type Diagnostic, formatDiagnostic } from '../specs/shared/diagnostics.js';
+import { type Diagnostic, formatDiagnostic } from '../runtime/front.js';
 
 export const EXIT = { done: 0, failed: 1, usage: 2, interrupted: 130 } as const;
 

@@ -1,4 +1,4 @@
-import { formatDuration } from '../activities/report/figures.js';
+import { formatDuration } from '../runtime/front.js';
 import type { RunProgress } from '../runtime/runs/follow.js';
 import type { StepSummary } from '../runtime/runs/summary.js';
 import { coloured, isTerminal, note } from './output.js';

@@ -1,15 +1,12 @@
-import { countOf, formatDuration, formatFigure } from '../activities/report/figures.js';
-import { RunFolder } from '../activities/state/run-folder.js';
-import type { Compilation } from '../compiler/compile.js';
-import type { Graph } from '../compiler/graph.js';
+import { countOf, displayPath, formatDuration, formatFigure, messageOf } from '../runtime/front.js';
+import type { Compilation, Graph } from '../runtime/index.js';
 import { check, type SpecOptions } from '../runtime/runs/compile.js';
 import { wait } from '../runtime/runs/follow.js';
-import { requestCancel } from '../runtime/runs/manage.js';
+import { requestCancel, status as statusOf } from '../runtime/runs/manage.js';
 import { submit } from '../runtime/runs/submit.js';
-import { type RunSummary, summariseRun } from '../runtime/runs/summary.js';
+import type { RunSummary } from '../runtime/runs/summary.js';
 import { readSettings } from '../runtime/settings.js';
 import { workflowUrl } from '../runtime/temporal/connect.js';
-import { displayPath, messageOf } from '../specs/shared/diagnostics.js';
 import type { RunFlags } from './options.js';
 import { columns, EXIT, isTerminal, note, print, printDiagnostics, printJson } from './output.js';
 import { progressDisplay } from './progress.js';
@@ -45,11 +42,10 @@ export async function runSpec(spec: string, options: SpecOptions, flags: RunFlag
     force: flags.force,
     onNote: note,
   });
-  const settings = readSettings();
-  const link = workflowUrl(settings, runId);
+  const link = workflowUrl(readSettings(), runId);
   note(`${attached ? 'Attached to' : 'Started'} run ${runId}${link ? `: ${link}` : ''}`);
   if (flags.detach && !interruption.came()) {
-    return flags.json ? printJson(summariseRun(settings, RunFolder.open(settings.home, runId))) : print(runId);
+    return flags.json ? printJson(await statusOf(runId)) : print(runId);
   }
   interruption.onFirst(() => {
     note('Stopping; checkpoints are kept, and the same command continues. Press Ctrl-C again to leave at once.');

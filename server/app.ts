@@ -2,10 +2,9 @@
 import { createReadStream } from 'node:fs';
 import { Readable } from 'node:stream';
 import { type Context, Hono } from 'hono';
+import { decodeText, messageOf, UserError } from '../runtime/front.js';
 import { JOB_KINDS, JobRefused, type Problem, refusal } from '../runtime/jobs/protocol.js';
 import type { JobService } from '../runtime/jobs/service.js';
-import { messageOf, UserError } from '../specs/shared/diagnostics.js';
-import { decodeText } from '../specs/shared/text.js';
 import { archiveOf } from './archive.js';
 import { limitBody, refuseCrossSite, requireLoopbackName, requireToken } from './guards.js';
 import { openApiDocument } from './openapi.js';

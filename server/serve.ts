@@ -2,10 +2,10 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { getRequestListener } from '@hono/node-server';
+import { messageOf, systemCode, UserError } from '../runtime/front.js';
 import { DEFAULT_PORT } from '../runtime/jobs/protocol.js';
 import { JobService, type JobServiceOptions } from '../runtime/jobs/service.js';
 import { readSettings } from '../runtime/settings.js';
-import { messageOf, systemCode, UserError } from '../specs/shared/diagnostics.js';
 import { type AppOptions, createApp } from './app.js';
 import { isLoopback } from './guards.js';
 

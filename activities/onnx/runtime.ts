@@ -7,7 +7,8 @@ import { z } from 'zod';
 import { systemCode, UserError } from '../../specs/shared/diagnostics.js';
 import { describeExit, lastLines, runProcess } from '../process/run-process.js';
 import { ensureFolder, PRIVATE_PREFIX, randomToken, remove } from '../state/files.js';
-import { cacheFolder, type Env, packagePath } from '../state/home.js';
+import { cacheFolder, type Env } from '../state/home.js';
+import { packagePath } from '../../specs/shared/package-path.js';
 
 const PACKAGE = 'onnxruntime-node';
 const Manifest = z.object({ optionalDependencies: z.object({ [PACKAGE]: z.string() }) });

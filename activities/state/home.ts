@@ -55,8 +55,6 @@ export class Home {
   }
 }
 
-export { packagePath };
-
 const Build = z.object({ version: z.string(), digest: z.string() });
 let build: z.infer<typeof Build> | undefined;
 

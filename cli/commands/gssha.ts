@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
+import { parseCommandLine, USAGE } from '../../runtime/front.js';
 import type { SpecOptions } from '../../runtime/runs/compile.js';
-import { parseCommandLine, USAGE } from '../../specs/gssha/command-line.js';
 import { durationMs, type RunFlags, specOptionsOf, wholeNumber, withRunFlags } from '../options.js';
 import { printDiagnostics } from '../output.js';
 import { checkSpec, planSpec } from './specs.js';

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { displayPath } from '../../specs/shared/diagnostics.js';
+import { displayPath } from '../../runtime/front.js';
 import { print } from '../output.js';
 
 export function register(program: Command): void {

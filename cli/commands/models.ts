@@ -1,7 +1,6 @@
 import type { Command } from 'commander';
-import { formatFigure } from '../../activities/report/figures.js';
+import { displayPath, formatFigure, UserError } from '../../runtime/front.js';
 import type { VersionSummary } from '../../runtime/models.js';
-import { displayPath, UserError } from '../../specs/shared/diagnostics.js';
 import { type SpecFlags, wholeNumber, withInputFlags } from '../options.js';
 import { columns, note, print, printJson } from '../output.js';
 

@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError } from 'commander';
-import { countOf } from '../../activities/report/figures.js';
+import { countOf } from '../../runtime/front.js';
 import { durationMs, wholeNumber } from '../options.js';
 import { columns, EXIT, note, print, printJson } from '../output.js';
 import { registerSchedule } from './schedule.js';

@@ -1,6 +1,5 @@
 import type { Command } from 'commander';
-import { formatDuration } from '../../activities/report/figures.js';
-import { displayPath } from '../../specs/shared/diagnostics.js';
+import { displayPath, formatDuration } from '../../runtime/front.js';
 import { columns, EXIT, note, print, printJson } from '../output.js';
 
 interface JsonFlag {
@@ -43,8 +42,8 @@ async function waitFor(runId: string, { json }: JsonFlag): Promise<void> {
 }
 
 async function showLogs(runId: string, { json }: JsonFlag): Promise<void> {
-  const entries = (await manage()).logs(runId);
-  const { formatLogEntry } = await import('../../activities/state/run-log.js');
+  const { formatLogEntry, logs } = await manage();
+  const entries = logs(runId);
   if (json) printJson(entries);
   else for (const entry of entries) print(formatLogEntry(entry));
 }

@@ -1,8 +1,7 @@
 import { type Command, Option } from 'commander';
-import { countOf, formatDuration } from '../../activities/report/figures.js';
+import { countOf, displayPath, formatDuration, UserError } from '../../runtime/front.js';
 import type { ScheduleSummary } from '../../runtime/schedules/manage.js';
 import { type Overlap, OVERLAPS } from '../../runtime/schedules/overlap.js';
-import { displayPath, UserError } from '../../specs/shared/diagnostics.js';
 import { durationMs, type SpecFlags, specOptionsOf, wholeNumber, withSpecFlags } from '../options.js';
 import { columns, note, print, printJson } from '../output.js';
 

@@ -1,8 +1,6 @@
 import { type Command, Option } from 'commander';
-import { countOf } from '../../activities/report/figures.js';
-import { renderPlanMermaid, renderPlanText } from '../../compiler/render.js';
+import { countOf, displayPath, renderPlanMermaid, renderPlanText } from '../../runtime/front.js';
 import type { SpecOptions } from '../../runtime/runs/compile.js';
-import { displayPath } from '../../specs/shared/diagnostics.js';
 import { type RunFlags, type SpecFlags, specOptionsOf, withRunFlags, withSpecFlags } from '../options.js';
 import { EXIT, print, printDiagnostics, printJson } from '../output.js';
 

@@ -1,7 +1,6 @@
 import type { Command } from 'commander';
-import { formatFigure } from '../../activities/report/figures.js';
+import { displayPath, formatFigure } from '../../runtime/front.js';
 import type { TrialOutcome } from '../../runtime/runs/trial.js';
-import { displayPath } from '../../specs/shared/diagnostics.js';
 import { wholeNumber } from '../options.js';
 import { columns, EXIT, print, printJson } from '../output.js';
 

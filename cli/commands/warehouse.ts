@@ -1,11 +1,8 @@
 import { buffer } from 'node:stream/consumers';
 import { type Command, Option } from 'commander';
-import { countOf } from '../../activities/report/figures.js';
+import { countOf, decodeText, type Engine, UserError } from '../../runtime/front.js';
 import type { LoadOptions } from '../../runtime/warehouse/load.js';
 import type { ResultFormat } from '../../runtime/warehouse/result-text.js';
-import type { Engine } from '../../specs/shared/sql.js';
-import { UserError } from '../../specs/shared/diagnostics.js';
-import { decodeText } from '../../specs/shared/text.js';
 import { wholeNumber } from '../options.js';
 import { columns, print, printDiagnostics, printJson } from '../output.js';
 

@@ -4,6 +4,7 @@ import { dirname, join, resolve } from 'node:path';
 import { LayerStack } from '../../activities/niche/layers.js';
 import { readOccurrences } from '../../activities/niche/occurrences/read.js';
 import { type Dropped, type SampledPoint, sampleOccurrences } from '../../activities/niche/sampling.js';
+import { csvOf } from '../../activities/report/csv.js';
 import { remove } from '../../activities/state/files.js';
 import { CompileOptions } from '../../compiler/lowering.js';
 import { RequestReader } from '../../specs/openmodeller/request-reader.js';
@@ -62,4 +63,12 @@ export async function sampleRequest(
   } finally {
     remove(scratch);
   }
+}
+
+/** openModeller's text format with a column for each layer, so the output can be read as occurrences again. */
+export function formatPoints({ label, layers, presences, absences }: SampledRequest): string {
+  const rowsOf = (points: typeof presences, abundance: number): (string | number)[][] =>
+    points.map(({ id, longitude, latitude, values }) => [id, label, longitude, latitude, abundance, ...values]);
+  const heading = ['#id', 'label', 'long', 'lat', 'abundance', ...layers];
+  return csvOf([heading, ...rowsOf(presences, 1), ...rowsOf(absences, 0)], '\t');
 }

@@ -11,6 +11,8 @@ import { revive } from './revive.js';
 import { type Submission, submit, type SubmitOptions } from './submit.js';
 import { type RunSummary, summariseRun } from './summary.js';
 
+export { formatLogEntry } from '../../activities/state/run-log.js';
+
 export type StartOptions = SpecOptions & SubmitOptions;
 
 /** Compiles a spec and starts it, without waiting. */

@@ -1,7 +1,8 @@
 import { type ChildProcess, fork } from 'node:child_process';
 import { signalGroup } from '../../activities/process/identity.js';
 import { guardProcessGroup } from '../../activities/process/reaper.js';
-import { type Home, packagePath } from '../../activities/state/home.js';
+import type { Home } from '../../activities/state/home.js';
+import { packagePath } from '../../specs/shared/package-path.js';
 import type { Progress } from '../../activities/state/records.js';
 import { type Answer, type Fault, type Job, type Order, Report } from './protocol.js';
 

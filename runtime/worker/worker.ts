@@ -1,5 +1,6 @@
 import { type NativeConnection, Worker } from '@temporalio/worker';
-import { type Home, packagePath } from '../../activities/state/home.js';
+import type { Home } from '../../activities/state/home.js';
+import { packagePath } from '../../specs/shared/package-path.js';
 import type { Queue } from '../../compiler/dispatch.js';
 import { TASK_QUEUES } from '../temporal/names.js';
 import { createActivities } from './activities.js';
