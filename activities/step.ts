@@ -112,7 +112,10 @@ export interface Handler<Params> {
    * Undefined means that they cannot be fingerprinted, so the step runs.
    */
   hiddenInputs?(params: Params, surroundings: Surroundings): Promise<Record<string, string> | undefined>;
-  /** What the kind's driver may call. `input` comes through Temporal: check it, and take no command or path from it. */
+  /**
+   * What the kind's driver may call. `input` comes through Temporal: check it, and take no command or path from it.
+   * A task `isQuick` is asked first, and spares the step its driver by returning true.
+   */
   tasks?: Record<string, Task<Params>>;
 }
 

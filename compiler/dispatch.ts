@@ -4,6 +4,9 @@ import { z } from 'zod';
 export type Queue = 'light' | 'heavy' | 'gpu';
 export type Driver = 'parts' | 'search' | 'nested';
 
+/** How a step with a driver goes on: not at all, in its own activity alone, or with the driver first. */
+export type Preparation = 'reused' | 'quick' | 'driven';
+
 export const RunId = z.string().regex(/^[\w][\w.-]{0,199}$/);
 
 /** How a run is spread over workers. Fixed when it is submitted. */

@@ -14,6 +14,7 @@ import type {
   Driver,
   FinishReply,
   Page,
+  Preparation,
   RunInput,
   StepOutline,
   StepsReply,
@@ -124,9 +125,10 @@ async function runBatch(run: RunInput, batch: StepOutline[], sequence: number): 
   }
 }
 
-async function drive(run: RunInput, step: StepOutline, driver: Driver): Promise<'reused' | 'driven'> {
+async function drive(run: RunInput, step: StepOutline, driver: Driver): Promise<Preparation> {
   const summary = `${step.id}: see whether it must run`;
-  if (await callTask<boolean>({ run, step }, { task: 'prepare', summary, queue: 'light' })) return 'reused';
+  const preparation = await callTask<Preparation>({ run, step }, { task: 'prepare', summary, queue: 'light' });
+  if (preparation !== 'driven') return preparation;
   await executeChild(DRIVER_WORKFLOWS[driver], {
     workflowId: `${workflowInfo().workflowId.slice(0, 160)}/${step.index}-${step.id.slice(0, 60)}`,
     args: [{ run, step: { ...step, needs: [] } }],

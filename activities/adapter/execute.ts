@@ -1,7 +1,7 @@
 // The adapter: gives every step reuse, a private folder, checkpoints and atomic publishing.
 import { existsSync } from 'node:fs';
 import { z } from 'zod';
-import type { StepsReply, TaskRequest } from '../../compiler/dispatch.js';
+import type { Preparation, StepsReply, TaskRequest } from '../../compiler/dispatch.js';
 import { displayPath, UserError } from '../../specs/shared/diagnostics.js';
 import { loadHandler } from '../handlers.js';
 import { ensureFolder, readJson, remove, writeJson } from '../state/files.js';
@@ -50,16 +50,26 @@ export async function decide(run: OpenRun, index: number): Promise<Decision | St
   return outcome;
 }
 
-/** For a step with a driver: decides once, so that all its tasks share one identity. Returns whether it was reused. */
-export async function prepareStep(run: OpenRun, index: number): Promise<boolean> {
-  if (succeeded(run.folder.outcome(index))) return true;
-  if (existsSync(decisionPath(run, index))) return false;
-  const decision = await decide(run, index);
-  if ('status' in decision) return true;
-  writeJson(decisionPath(run, index), decision, { durable: true });
-  ensureFolder(run.folder.path('attempts', String(index)));
-  run.log.info({ step: run.surroundings(index).step.id }, `started: ${decision.reason}`);
-  return false;
+/** For a step with a driver: decides once, so that all its tasks share one identity. */
+export async function prepareStep(
+  run: OpenRun,
+  request: TaskRequest,
+  rank: AttemptRank,
+  channel: Channel,
+): Promise<Preparation> {
+  const { step: index } = request;
+  const { graph, step } = run.surroundings(index);
+  if (succeeded(run.folder.outcome(index))) return 'reused';
+  if (!existsSync(decisionPath(run, index))) {
+    const decision = await decide(run, index);
+    if ('status' in decision) return 'reused';
+    writeJson(decisionPath(run, index), decision, { durable: true });
+    ensureFolder(run.folder.path('attempts', String(index)));
+    run.log.info({ step: step.id }, `started: ${decision.reason}`);
+  }
+  const { tasks } = await loadHandler(graph.format, step.kind);
+  const isQuick = 'isQuick' in tasks && (await executeTask(run, { ...request, task: 'isQuick' }, rank, channel));
+  return isQuick ? 'quick' : 'driven';
 }
 
 export async function executeStep(

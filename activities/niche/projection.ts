@@ -74,11 +74,17 @@ function firstIndexes(count: number, into: Int32Array): Int32Array {
   return into.subarray(0, count);
 }
 
+/** Four cells at a time, which nearly halves the cost. A false alarm from an overflow only costs time. */
 function isComplete(column: Cells, nodata: number): boolean {
-  for (let cell = 0; cell < column.length; cell++) {
-    const value = column[cell];
-    // The difference is NaN for NaN and for an infinity.
-    if (value === nodata || value - value !== 0) return false;
+  if (column.length < 4) return false;
+  for (let next = 0; next < column.length; next += 4) {
+    const at = Math.min(next, column.length - 4);
+    const a = column[at];
+    const b = column[at + 1];
+    const c = column[at + 2];
+    const d = column[at + 3];
+    // The product is NaN if one of them is NaN or an infinity.
+    if (a === nodata || b === nodata || c === nodata || d === nodata || (a + b + (c + d)) * 0 !== 0) return false;
   }
   return true;
 }

@@ -1,5 +1,5 @@
 // A raster's values at points and on other grids, without interpolation. NaN stands for nodata and for outside.
-import type { Cells } from './cells.js';
+import { type Cells, newCells } from './cells.js';
 import { transformOf } from './crs.js';
 import { centreX, centreY, columnAt, type Grid, rowAt, rowBands, STRIP_CELLS, type Window } from './grid.js';
 import type { Raster } from './raster.js';
@@ -19,11 +19,12 @@ function byRow(columns: Float64Array, rows: Float64Array, grid: Grid): Uint32Arr
 /** Coordinates are in the raster's own system, in any order. */
 export async function valuesAt(raster: Raster, xs: ArrayLike<number>, ys: ArrayLike<number>): Promise<Float64Array> {
   const { grid, nodata } = raster;
-  const columns = Float64Array.from(xs).map((x) => columnAt(grid, x));
-  const rows = Float64Array.from(ys).map((y) => rowAt(grid, y));
+  const columns = new Float64Array(xs).map((x) => columnAt(grid, x));
+  const rows = new Float64Array(ys).map((y) => rowAt(grid, y));
   const order = byRow(columns, rows, grid);
   const values = new Float64Array(xs.length).fill(NaN);
   const height = Math.ceil(STRIP_CELLS / grid.columns);
+  const buffer = newCells(raster.cellType, Math.min(height, grid.rows) * grid.columns);
   for (let first = 0, end = 0; first < order.length; first = end) {
     const row = rows[order[first]];
     let [west, east] = [Infinity, 0];
@@ -31,8 +32,10 @@ export async function valuesAt(raster: Raster, xs: ArrayLike<number>, ys: ArrayL
       west = Math.min(west, columns[order[end]]);
       east = Math.max(east, columns[order[end]]);
     }
+    // Whole rows are quicker to read than most of each.
+    if (2 * (east - west) > grid.columns) [west, east] = [0, grid.columns - 1];
     const window = { column: west, row, columns: east - west + 1, rows: rows[order[end - 1]] - row + 1 };
-    const cells = await raster.read(window);
+    const cells = await raster.read(window, buffer);
     for (const point of order.subarray(first, end)) {
       const value = cells[(rows[point] - row) * window.columns + columns[point] - west];
       if (value !== nodata) values[point] = value;

@@ -1,7 +1,8 @@
 import { createHash } from 'node:crypto';
-import { type BigIntStats, createReadStream, readFileSync, readlinkSync, statSync } from 'node:fs';
+import { type BigIntStats, closeSync, openSync, readFileSync, readlinkSync, readSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
+import type { IHasher } from 'hash-wasm';
 import { z } from 'zod';
 import { isMissing, listFiles, readJson, writeJson } from './files.js';
 import type { Home } from './home.js';
@@ -21,12 +22,34 @@ export function digestValue(value: unknown): string {
   return digestBytes(JSON.stringify(value, canonical) ?? '');
 }
 
-/** Smaller files are read every time. */
+/** Smaller files are read every time, and get a SHA-256. */
 const REMEMBERED_FROM_BYTES = 2 ** 20;
 const Remembered = z.object({ path: z.string(), stamp: z.string(), digest: z.string() });
 
 // Unlike the modification time, the change time cannot be set back, so an edit cannot hide behind it.
 const stampOf = (stats: BigIntStats): string => [stats.ino, stats.size, stats.mtimeNs, stats.ctimeNs].join(' ');
+
+const CHUNK_BYTES = 2 ** 18;
+const CHUNKS_A_TURN = 64;
+const QUICK_TO_READ_BYTES = 2 ** 26;
+/** Each reserves gigabytes of address space, so they are used again. */
+const idleHashers: IHasher[] = [];
+
+/** XXH128, which is five times as fast as SHA-256. It guards against change, not against forgery. */
+async function fastDigest(path: string): Promise<string> {
+  const hash = idleHashers.pop()?.init() ?? (await (await import('hash-wasm')).createXXHash128());
+  const [descriptor, buffer] = [openSync(path, 'r'), new Uint8Array(CHUNK_BYTES)];
+  try {
+    for (let chunk = 1, bytes; (bytes = readSync(descriptor, buffer)) > 0; chunk++) {
+      hash.update(buffer.subarray(0, bytes));
+      if (chunk % CHUNKS_A_TURN === 0) await nextTurn();
+    }
+    return hash.digest();
+  } finally {
+    closeSync(descriptor);
+    idleHashers.push(hash);
+  }
+}
 
 async function digestLargeFile(home: Home, path: string, stats: BigIntStats): Promise<string> {
   const memo = home.path('digests', `${digestBytes(path)}.json`);
@@ -34,10 +57,10 @@ async function digestLargeFile(home: Home, path: string, stats: BigIntStats): Pr
   if (remembered?.stamp === stampOf(stats)) return remembered.digest;
   // A second write within one tick of the file system's clock would leave the stamp as it is.
   const tickMs = stats.ctimeNs % 1_000_000_000n === 0n ? 2_000 : 20;
-  await sleep(Math.min(tickMs, Math.max(0, Number(stats.ctimeMs) + tickMs - Date.now())));
-  const hash = createHash('sha256');
-  for await (const chunk of createReadStream(path, { highWaterMark: 2 ** 18 })) hash.update(chunk as Buffer);
-  const digest = hash.digest('hex');
+  const unsettledMs = Math.min(tickMs, Number(stats.ctimeMs) + tickMs - Date.now());
+  if (unsettledMs > 0 && stats.size < QUICK_TO_READ_BYTES) return fastDigest(path);
+  if (unsettledMs > 0) await sleep(unsettledMs);
+  const digest = await fastDigest(path);
   home.create('digests');
   writeJson(memo, { path, stamp: stampOf(stats), digest });
   return digest;
@@ -52,7 +75,7 @@ function statIfPresent(path: string): BigIntStats | undefined {
   }
 }
 
-/** SHA-256 of a file's content, or of a folder's names and contents. Undefined when nothing is there. */
+/** Of a file's content, or of a folder's names and contents. Undefined when nothing is there. */
 export async function digestPath(home: Home, path: string): Promise<string | undefined> {
   const stats = statIfPresent(path);
   if (!stats) return undefined;

@@ -45,7 +45,8 @@ export class ActivityCall {
       const { step } = this.run.surroundings(job.request.step);
       this.tellAncestors({ message: `${step.id}: ${step.summary}` });
     }
-    const answer = await this.pool.perform(job, this.signal, (progress) => this.report(index, progress));
+    const kind = index === undefined ? undefined : this.run.folder.graph.steps[index]?.kind;
+    const answer = await this.pool.perform(job, this.signal, (progress) => this.report(index, progress), kind);
     if (answer.type === 'done') return answer.value;
     this.signal.throwIfAborted();
     throw judgeFault(this.run, index, work, answer.fault);

@@ -1,4 +1,5 @@
 // A process that does one job at a time for a worker. A crash or a long computation here leaves the worker unharmed.
+import { getHeapStatistics } from 'node:v8';
 import { AttemptReplaced } from '../../activities/adapter/attempt.js';
 import type { Channel } from '../../activities/adapter/context.js';
 import { executeStep, executeTask, prepareStep } from '../../activities/adapter/execute.js';
@@ -12,10 +13,12 @@ import { messageOf, systemCode, UserError } from '../../specs/shared/diagnostics
 import { type Fault, type Job, Order, type Report } from './protocol.js';
 
 const PROGRESS_INTERVAL_MS = 200;
+const MOST_DEAD_BYTES = 16 * 2 ** 20;
 const PASSING_CODES = ['ENOSPC', 'EDQUOT', 'EMFILE', 'ENFILE', 'EAGAIN', 'ENOMEM', 'ESTALE', 'EIO'];
 const ACCESS_CODES = ['EACCES', 'EPERM', 'EROFS', 'ENOTDIR', 'ENAMETOOLONG'];
 
 const home = Home.fromEnv(process.env);
+let liveBytes = 0;
 let current: AbortController | undefined;
 
 function send(report: Report): void {
@@ -30,7 +33,7 @@ async function perform(job: Job, channel: Channel): Promise<unknown> {
       return executeStep(run, job.request.step, job.rank, channel);
     case 'task':
       return job.request.task === 'prepare'
-        ? prepareStep(run, job.request.step)
+        ? prepareStep(run, job.request, job.rank, channel)
         : executeTask(run, job.request, job.rank, channel);
     case 'page':
       return openPage(run, job.request.fromStep);
@@ -74,6 +77,14 @@ function progressSender(): { onProgress: Channel['onProgress']; stop: () => void
   return { onProgress, stop };
 }
 
+/** V8 lets dead buffers pile up, so that a map of many tiles would hold more memory than one of few. */
+function freeBuffers(): void {
+  const { external_memory: held } = getHeapStatistics();
+  if (held - liveBytes < MOST_DEAD_BYTES) return;
+  globalThis.gc?.();
+  liveBytes = getHeapStatistics().external_memory;
+}
+
 async function take(job: Job): Promise<void> {
   current = new AbortController();
   const progress = progressSender();
@@ -85,6 +96,7 @@ async function take(job: Job): Promise<void> {
   } finally {
     progress.stop();
   }
+  freeBuffers();
 }
 
 process.on('message', (message) => {

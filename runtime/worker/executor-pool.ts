@@ -15,15 +15,23 @@ const RETIRE_ABOVE_BYTES = 400 * 2 ** 20;
 /** Keeps executor processes warm between jobs. */
 export class ExecutorPool {
   private readonly idle = new Map<ChildProcess, NodeJS.Timeout>();
+  /** The kinds of work that each has done, and so has loaded and compiled. */
+  private readonly practice = new WeakMap<ChildProcess, Set<string>>();
   private closed = false;
 
   constructor(private readonly home: Home) {
     this.park(this.spawn());
   }
 
-  async perform(job: Job, signal: AbortSignal, onProgress: (progress: Progress) => void): Promise<Answer> {
+  async perform(
+    job: Job,
+    signal: AbortSignal,
+    onProgress: (progress: Progress) => void,
+    kind: string = job.type,
+  ): Promise<Answer> {
     signal.throwIfAborted();
-    const executor = this.unpark() ?? this.spawn();
+    const executor = this.unpark(kind) ?? this.spawn();
+    this.practice.set(executor, (this.practice.get(executor) ?? new Set<string>()).add(kind));
     const answer = await converse(executor, job, signal, onProgress);
     const sound = answer.type === 'done' ? answer.residentBytes < RETIRE_ABOVE_BYTES : answer.fault.cause === 'user';
     if (sound && !signal.aborted && !this.closed) this.park(executor);
@@ -42,7 +50,7 @@ export class ExecutorPool {
   private spawn(): ChildProcess {
     const executor = fork(packagePath('dist/runtime/worker/executor-main.js'), [this.home.root], {
       env: { ...process.env, HEADRACE_HOME: this.home.root },
-      execArgv: [],
+      execArgv: ['--expose-gc'],
       detached: process.platform !== 'win32',
       stdio: ['ignore', 'inherit', 'inherit', 'ipc'],
     });
@@ -63,9 +71,10 @@ export class ExecutorPool {
     this.idle.set(executor, setTimeout(retire, IDLE_MS).unref());
   }
 
-  /** The most recently used, whose modules are the likeliest to be loaded. */
-  private unpark(): ChildProcess | undefined {
-    const executor = [...this.idle.keys()].at(-1);
+  /** The most recently used one that knows this kind of work, or else any. */
+  private unpark(kind = ''): ChildProcess | undefined {
+    const idle = [...this.idle.keys()];
+    const executor = idle.findLast((each) => this.practice.get(each)?.has(kind)) ?? idle.at(-1);
     if (!executor) return undefined;
     clearTimeout(this.idle.get(executor));
     this.idle.delete(executor);

@@ -38,15 +38,14 @@ async function exercise() {
     'broken.yaml': 'steps:\n  bad: { command: ["false"] }\n  after: { command: ["true"], needs: bad }',
     'failing.yaml': 'steps:\n  broken: { spec: broken.yaml }',
     'stuck.yaml': 'steps:\n  wait: { command: [sleep, 600] }',
-    'heat.asc': 'ncols 3\nnrows 2\nxllcorner 0\nyllcorner 0\ncellsize 1\n1 2 3\n4 5 6\n',
+    'heat.asc': `ncols 1200\nnrows 1000\nxllcorner 0\nyllcorner 0\ncellsize 0.01\n${`${Array.from(Array(1_200).keys()).join(' ')}\n`.repeat(1_000)}`,
     'seen.txt': '1\tFicta\t0.5\t0.5\n2\tFicta\t1.5\t1.5\n3\tFicta\t2.5\t0.5\n',
     'request.txt': `Occurrences source = seen.txt
 Occurrences group = Ficta
 Map = heat.asc
 Mask = heat.asc
 Output file = map.tif
-Algorithm = BIOCLIM
-Parameter = StandardDeviationCutoff 1`,
+Algorithm = ENVSCORE`,
   });
   const yearly = ['--cron', '0 0 1 1 *'];
   await sandbox.ok(['schedule', 'add', 'sound', 'outer.yaml', ...yearly]);

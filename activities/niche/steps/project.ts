@@ -19,6 +19,9 @@ import { LAYOUT_FILE, readModel, tileName } from './products.js';
 
 type Params = ParamsOf<typeof projectKind>;
 
+/** An envelope settles most cells at a glance, so this many tiles are done sooner than they are handed out. */
+const QUICK_ENVELOPE_TILES = 4;
+
 const TileRecord = Area.extend({ provenance: z.record(z.string(), z.string()).optional() });
 type TileRecord = z.infer<typeof TileRecord>;
 
@@ -29,6 +32,19 @@ async function withLayers<Result>(
 ): Promise<Result> {
   using stack = await LayerStack.open(environment, context.checkpointFolder());
   return await work(stack, await layoutOf(stack, template, type, context.checkpointFolder()));
+}
+
+function modelOf(params: Params, context: StepContext): ReturnType<typeof loadModel> {
+  const { layers } = params.environment;
+  const saved = readModel(context, params.model);
+  if (saved.layers.length > 0 && saved.layers.length !== layers.length) {
+    throw new UserError(
+      'layer-count',
+      `the model has ${saved.layers.length} layers, but ${layers.length} are given to project it on`,
+      layers[0].source,
+    );
+  }
+  return loadModel(saved.algorithm, countsOf(saved.layers.length > 0 ? saved.layers : layers));
 }
 
 /** Makes the tile unless an earlier attempt has left it intact. */
@@ -44,22 +60,13 @@ async function ensureTile(
   const earlier = readJson(`${path}.json`, TileRecord);
   if (earlier && isIntactPart(path)) return earlier;
 
-  const { layers } = params.environment;
-  const saved = readModel(context, params.model);
-  if (saved.layers.length > 0 && saved.layers.length !== layers.length) {
-    throw new UserError(
-      'layer-count',
-      `the model has ${saved.layers.length} layers, but ${layers.length} are given to project it on`,
-      layers[0].source,
-    );
-  }
-  const model = await loadModel(saved.algorithm, countsOf(saved.layers.length > 0 ? saved.layers : layers));
+  const model = await modelOf(params, context);
   const tiles = tilesOf(layout.grid);
   const done = listFolder(folder).filter((name) => name.endsWith('.json')).length;
   context.progress({ message: `${done} of ${tiles.length} tiles`, done, total: tiles.length });
 
   const pause = pacedPause(context);
-  await using evaluator = await evaluatorOf(model, layers.length, { ...context, pause });
+  await using evaluator = await evaluatorOf(model, stack.layers.length, { ...context, pause });
   using writer = new MapPartWriter(path, layout);
   const area = await projectTile(stack, evaluator, layout, tiles[index], (values) =>
     writer.write(values).then(() => pause()),
@@ -83,12 +90,15 @@ function linkOrCopy(from: string, to: string): void {
 
 export const handler = defineHandler(projectKind, {
   tasks: {
-    /** Opening the layers converts those that need it, once for all tiles. A single tile is left to the step itself. */
-    split: (params, context) =>
+    /** Opening the layers also converts those that need it, once for all tiles. */
+    isQuick: (params, context) =>
       withLayers(params, context, async (_stack, { grid }) => {
         const { length } = tilesOf(grid);
-        return length > 1 ? length : 0;
+        return (
+          length === 1 || (length <= QUICK_ENVELOPE_TILES && (await modelOf(params, context)).envelope !== undefined)
+        );
       }),
+    split: (params, context) => withLayers(params, context, async (_stack, { grid }) => tilesOf(grid).length),
     part: (params, context, input) =>
       withLayers(params, context, async (stack, layout) => {
         const index = z.int().nonnegative().lt(tilesOf(layout.grid).length).parse(input);

@@ -65,9 +65,14 @@ export class BlockReader {
   private async readRows(index: number, strip: Window, part: Window, into: Cells, window: Window): Promise<void> {
     const { encoding, blocks } = this.header;
     const position = blocks.offsets[index] + (part.row - strip.row) * this.rowBytes;
-    if (encoding.littleEndian && encoding.interleaved === 1 && window.columns === strip.columns) {
-      const start = (part.row - window.row) * window.columns;
-      readBytes(this.descriptor, position, bytesOf(into.subarray(start, start + part.rows * part.columns)));
+    if (encoding.littleEndian && encoding.interleaved === 1) {
+      // Whole rows follow each other in the file, so one read serves them all.
+      const rowsAtOnce = window.columns === strip.columns ? part.rows : 1;
+      for (let row = 0; row < part.rows; row += rowsAtOnce) {
+        const start = (part.row - window.row + row) * window.columns;
+        const from = position + row * this.rowBytes + part.column * into.BYTES_PER_ELEMENT;
+        readBytes(this.descriptor, from, bytesOf(into.subarray(start, start + rowsAtOnce * part.columns)));
+      }
       return;
     }
     const stored = new Uint8Array(this.rowBytes);
