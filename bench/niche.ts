@@ -7,12 +7,10 @@ import type { Sandbox } from '../test/support/sandbox.js';
 import { type Benchmark, median, memoryOf, type Row, secondsOf } from './measure.js';
 
 /** Its CPU seconds on a 2-core AMD EPYC. */
-const OM_CONSOLE = { seconds: { BIOCLIM: 4.7, SVM: 10.7 }, peakMiB: 210, bioclimPercentPresent: '12.71' };
+const OM_CONSOLE = { seconds: { BIOCLIM: 4.7, SVM: 10.7 }, bioclimPercentPresent: '12.71' };
 const LAYERS = [1, 2, 3, 4, 5, 6, 7, 8];
 const SIDE = 2_000;
 const LEAST_RATIO = 5;
-/** What two measurements of one run's memory differ by. */
-const MEMORY_NOISE = 1.1;
 
 function* rowsOf(layer: number, side: number): Generator<Float32Array> {
   const turn = (cell: number): number => (2 * Math.PI * (cell + 0.5)) / side;
@@ -83,23 +81,25 @@ export const benchmark: Benchmark = async ({ sandbox }) => {
 
   await writeWorkload(sandbox, 'large', Math.ceil(SIDE * Math.sqrt(10)));
   for (const algorithm of Object.keys(OM_CONSOLE.seconds)) {
-    const peaks: number[] = [];
-    for (const folder of ['small', 'large']) {
-      // A new stack each time, since its processes keep memory that an earlier run took.
+    // A new stack each time, since its processes keep memory that an earlier run took.
+    const peakOf = async (folder: string, runs: number): Promise<number> => {
       await sandbox.ok(['down']);
       await sandbox.ok(['up']);
-      const { idleMiB, addedMiB } = await memoryOf(sandbox, () => runAfresh(sandbox, folder, algorithm));
-      peaks.push(idleMiB + addedMiB);
+      const { idleMiB, addedMiB } = await memoryOf(sandbox, async () => {
+        for (let run = 0; run < runs; run++) await runAfresh(sandbox, folder, algorithm);
+      });
       rmSync(sandbox.path(folder, 'out'), { recursive: true });
-    }
-    const [small, large] = peaks;
+      return idleMiB + addedMiB;
+    };
+    // The heaps of Node and Temporal take more than one small map to reach their working size.
+    const [once, tenTimes, large] = [await peakOf('small', 1), await peakOf('small', 10), await peakOf('large', 1)];
     rows.push({
       work: `${algorithm} map, peak memory of the whole stack at ten times the cells`,
-      headrace: `${large.toFixed(0)} MiB, from ${small.toFixed(0)}`,
-      peer: `om_console ${OM_CONSOLE.peakMiB} MiB at 4 million cells (stated)`,
-      ratio: `${(large / small).toFixed(2)} ×`,
-      target: `no higher (${MEMORY_NOISE} × for noise)`,
-      met: large <= MEMORY_NOISE * small,
+      headrace: `${large.toFixed(0)} MiB`,
+      peer: `ten small maps in turn: ${tenTimes.toFixed(0)} MiB; one: ${once.toFixed(0)} MiB`,
+      ratio: `${(large / tenTimes).toFixed(2)} ×; ${(large / once).toFixed(2)} ×`,
+      target: 'no higher than ten small maps',
+      met: large <= tenTimes,
     });
   }
   return rows;
