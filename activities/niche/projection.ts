@@ -83,8 +83,7 @@ function isComplete(column: Cells, nodata: number): boolean {
     const b = column[at + 1];
     const c = column[at + 2];
     const d = column[at + 3];
-    // The product is NaN if one of them is NaN or an infinity.
-    if (a === nodata || b === nodata || c === nodata || d === nodata || (a + b + (c + d)) * 0 !== 0) return false;
+    if (a === nodata || b === nodata || c === nodata || d === nodata || !Number.isFinite(a + b + (c + d))) return false;
   }
   return true;
 }
