@@ -1,9 +1,11 @@
 // The end of a `spec` step. Its spec has run as a run of its own; this brings what that left into the parent.
 import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { file, folder, type Resource, table } from '../../compiler/graph.js';
 import { specKind } from '../../compiler/pipeline/kinds.js';
 import { UserError } from '../../specs/shared/diagnostics.js';
+import { escapeMarkup } from '../report/html.js';
 import { readSections } from '../report/sections.js';
 import { digestValue } from '../state/digest.js';
 import type { StepOutcome } from '../state/records.js';
@@ -46,6 +48,12 @@ function outputsOf(run: RunFolder, outcomes: StepOutcome[], declared: Resource[]
   ];
 }
 
+/** A section's links start at its own run's output folder, and the pipeline's report lies elsewhere. */
+function relinked(html: string, { graph: { delivery } }: RunFolder): string {
+  const base = delivery && escapeMarkup(pathToFileURL(delivery.folder).href);
+  return base ? html.replace(/<a href="(?!#)/g, (opening) => `${opening}${base}/`) : html;
+}
+
 export const handler = defineHandler(specKind, {
   async run(_params, context) {
     const { home, step } = context;
@@ -67,11 +75,11 @@ export const handler = defineHandler(specKind, {
       reused: outcomes.every(({ status }) => status === 'reused'),
       result: Object.fromEntries(results.filter(([, result]) => Object.keys(result).length > 0)),
       figures: outcomes.flatMap(({ figures }) =>
-        figures.map(({ label, value }) => ({ label: `${step.id}: ${label}`, value })),
+        figures.map((figure) => ({ ...figure, label: `${step.id}: ${figure.label}` })),
       ),
       sections: outcomes
         .flatMap(({ products }) => (products ? readSections(home, products) : []))
-        .map(({ title, html }) => ({ title: `${step.id}: ${title}`, html })),
+        .map(({ title, html, leading }) => ({ title: `${step.id}: ${title}`, html: relinked(html, run), leading })),
     };
   },
   tasks: { explain: async (_params, context) => void completedRun(context) },

@@ -6,7 +6,7 @@ export function formatFigure(value: number | string): string {
   if (typeof value === 'string' || !Number.isFinite(value)) return String(value);
   const size = Math.abs(value);
   if (size !== 0 && (size < 1e-4 || size >= 1e15)) return value.toExponential(3);
-  if (Number.isInteger(value) || size >= 1e5) return size < 1e4 ? String(value) : withThousands(Math.round(value));
+  if (Number.isInteger(value) || size >= 1e4) return size < 1e4 ? String(value) : withThousands(Math.round(value));
   return String(Number(value.toPrecision(5)));
 }
 

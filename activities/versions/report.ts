@@ -7,8 +7,7 @@ import type { ReportSection } from '../step.js';
 import { driftBetween } from './drift.js';
 import type { ModelVersion } from './store.js';
 
-const MOST_CHARTS = 6;
-const MOST_COLUMNS = 8;
+const MOST_METRICS = 6;
 const COUNTS = /^Rows /;
 
 function trendChart(metric: string, versions: ModelVersion[]): Html {
@@ -39,21 +38,22 @@ function trendChart(metric: string, versions: ModelVersion[]): Html {
 
 function historySection(version: ModelVersion, others: ModelVersion[]): ReportSection {
   const versions = [...others, version].sort((a, b) => a.number - b.number);
-  const metrics = Object.keys(version.metrics).slice(0, MOST_COLUMNS);
+  const metrics = Object.keys(version.metrics)
+    .filter((metric) => !COUNTS.test(metric))
+    .slice(0, MOST_METRICS);
   const rows = versions
     .toReversed()
     .map(({ number, madeAt, state, metrics: values }) => [
-      number === version.number ? markup`<b>${number}, this one</b>` : String(number),
-      madeAt.slice(0, 16).replace('T', ' '),
+      number === version.number ? markup`<b>${number}</b>` : String(number),
+      markup`<span style="white-space:nowrap">${madeAt.slice(0, 16).replace('T', ' ')}</span>`,
       number === version.number && state === 'kept' ? 'published' : state,
       ...metrics.map((metric) => values[metric]),
     ]);
-  const charted = metrics.filter((metric) => !COUNTS.test(metric)).slice(0, MOST_CHARTS);
   return sectionOf(
     'Across refits',
-    markup`<p>Each version's figures are from its own run's data.</p>`,
+    markup`<p>This run made version ${version.number}. Each version's figures are from its own run's data.</p>`,
     tableOf(['Version', 'Made (UTC)', 'State', ...metrics], rows),
-    gridOf(charted.map((metric) => trendChart(metric, versions))),
+    gridOf(metrics.map((metric) => trendChart(metric, versions))),
   );
 }
 

@@ -33,9 +33,6 @@ export const Count = read('a whole number from 1 up', wholeFrom(1)).meta(NUMBER_
 export const DurationMs = read('a time such as 90s, 10m or 2h', (text) => parseDurationMs(text) || undefined).meta(
   NUMBER_OR_PLACEHOLDER,
 );
-export const Flag = read('true or false', (text) =>
-  /^(true|yes|on)$/i.test(text) ? true : /^(false|no|off)$/i.test(text) ? false : undefined,
-).meta({ type: ['boolean', 'string'] });
 
 /** In any letter case. */
 export function oneOf<const Name extends string>(names: readonly Name[]): z.ZodType<Name, string> {
