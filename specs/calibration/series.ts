@@ -69,13 +69,19 @@ export function readSeries(file: SourceFile, request: SeriesRequest = {}): Serie
     return request.gapMarks?.includes(value) ? undefined : value;
   });
   const labels = column === labelColumn ? [] : rows.map(({ cells }) => labelOf(cells.slice(labelColumn)));
+  const keyed = keysOf(labels);
+  // Among dates, one label such as "Total" would turn pairing by date into pairing by order.
+  const stray =
+    keyed.keyType === 'text' && looksLikeDate(labels[0]) ? labels.findIndex((label) => !looksLikeDate(label)) : -1;
+  if (stray >= 0)
+    throw new UserError('bad-date', `"${labels[stray]}" is not a date`, table.span(rows[stray], labelColumn));
   return {
     file,
     heading: headings.at(0)?.[column],
     values,
     lines: rows.map(({ line }) => line),
     labels,
-    ...keysOf(labels),
+    ...keyed,
   };
 }
 

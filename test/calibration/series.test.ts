@@ -46,6 +46,7 @@ describe('observations', () => {
     ],
     ['date,q\n2024-01-01,1\n2024-01-01,2\n', 'gauge.csv:3:1 error repeated-row: gauge.csv has two rows for 2024-01-01'],
     ['date,q\n2024-01-01,1\n2024-01-02,high\n', 'gauge.csv:3:12 error bad-number: "high" is not a number'],
+    ['date,q\n2024-01-02,1\n2024-01-03,2\nTotal,3\n', 'gauge.csv:4:1 error bad-date: "Total" is not a date'],
     ['date,a,b\n2024-01-01,1,2\n', 'gauge.csv has 2 columns that could hold the values'],
     ['date,q\n2024-01-01,1,5\n2024-01-02,2,5\n', 'perhaps because of decimal commas'],
     ['1\n2\n', 'flow.csv has 3 rows and gauge.csv has 2, and they share no column of dates or times'],
