@@ -3,6 +3,7 @@ import { readBuiltInModel } from '../../specs/gssha/built-in.js';
 import { ProjectReader } from '../../specs/gssha/reading.js';
 import { readWatershed } from '../../specs/gssha/watershed.js';
 import { Diagnostics, formatDiagnostic } from '../../specs/shared/diagnostics.js';
+import type { SourceFile } from '../../specs/shared/text.js';
 import { runBuiltIn } from './built-in-run.js';
 import { Executable } from './executable/run.js';
 import { type FailedRun, failedRun, type ForwardRun, type RunHost, type RunRequest } from './forward-run.js';
@@ -18,8 +19,8 @@ function rejected({ all }: Diagnostics): FailedRun {
 }
 
 /** Reads nothing until the first run, and after it only what holds a placeholder. */
-export function prepareModel(model: ModelParams): PreparedModel {
-  const reader = new ProjectReader(model);
+export function prepareModel(model: ModelParams, frozen?: SourceFile): PreparedModel {
+  const reader = new ProjectReader(model, frozen);
   const executable = model.executable === undefined ? undefined : new Executable(model.executable, model);
   return {
     async run(request, host) {

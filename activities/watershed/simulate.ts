@@ -1,7 +1,9 @@
 // The step that runs a project once.
 import { simulateKind, solverName } from '../../compiler/gssha/kinds.js';
 import { UserError } from '../../specs/shared/diagnostics.js';
+import { SourceFile } from '../../specs/shared/text.js';
 import { formatFigure } from '../report/figures.js';
+import { digestBytes } from '../state/digest.js';
 import type { Figure } from '../state/records.js';
 import { defineHandler } from '../step.js';
 import { outletTotals, runFigures, unitsOf } from './figures.js';
@@ -23,9 +25,12 @@ function batchFigure(run: CompletedRun, title: string): Figure {
 }
 
 export const handler = defineHandler(simulateKind, {
+  // The project file is the spec, so every run of a batch takes it as it was frozen.
+  hiddenInputs: async (_params, { graph }) => ({ [graph.spec]: digestBytes(graph.specText) }),
+
   async run({ model, values, batch }, context) {
     const charted = batch?.charted ?? true;
-    const run = await prepareModel(model).run(
+    const run = await prepareModel(model, new SourceFile(context.graph.spec, context.graph.specText)).run(
       {
         values,
         outputs: { prefix: batch?.prefix ?? '', stage: (path) => context.stageFile(path) },

@@ -71,7 +71,7 @@ function stepOf(
     id: batch ? `run-${number}` : 'simulate',
     summary: `${basename(model.project)} on ${basename(solverName(model))}${settings && `, with ${settings}`}`,
     params: { model, values, batch },
-    reads: inspection.reads,
+    reads: inspection.reads.filter(({ name }) => name !== context.source.path),
     writes: inspection.writes(batch?.prefix ?? ''),
     source: batch ? run.source : context.source.span(1),
   });

@@ -1,6 +1,7 @@
 // A project, opened with one set of replacement values.
 import { z } from 'zod';
 import { type Diagnostics, type SourceSpan, UserError } from '../shared/diagnostics.js';
+import type { SourceFile } from '../shared/text.js';
 import type { Line } from './lines.js';
 import { Locator } from './locator.js';
 import { formatValue, ReplacementParameter, type ReplacementValue } from './parameters.js';
@@ -55,8 +56,14 @@ export class ProjectReader {
   readonly sources: Sources;
   private lastLocator: { key: string; locator: Locator } | undefined;
 
-  constructor(readonly location: ProjectLocation) {
-    this.sources = new Sources(location.parameters.map(({ name }) => name));
+  constructor(
+    readonly location: ProjectLocation,
+    frozen?: SourceFile,
+  ) {
+    this.sources = new Sources(
+      location.parameters.map(({ name }) => name),
+      frozen,
+    );
   }
 
   open(values: ReplacementValue[], diagnostics: Diagnostics, citedAt?: SourceSpan): ProjectReading | undefined {

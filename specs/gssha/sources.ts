@@ -28,7 +28,11 @@ export function replaceIn(text: string, replacements: Replacements): string {
 export class Sources {
   private readonly templates = new Map<string, Template>();
 
-  constructor(private readonly declared: string[]) {}
+  /** `frozen` stands in for the file of its path. */
+  constructor(
+    private readonly declared: string[],
+    private readonly frozen?: SourceFile,
+  ) {}
 
   /** Whether a file that has been read holds this placeholder. */
   uses(name: string): boolean {
@@ -76,7 +80,7 @@ export class Sources {
   private template(path: string, citedAt?: SourceSpan): Template {
     let template = this.templates.get(path);
     if (template) return template;
-    const file = SourceFile.read(path, citedAt);
+    const file = this.frozen?.path === path ? this.frozen : SourceFile.read(path, citedAt);
     template = { file, names: new Set(), faults: [], parsed: new Map() };
     for (const { 0: whole, 1: name, index } of file.text.matchAll(PLACEHOLDER)) {
       if (this.declared.includes(name)) template.names.add(name);

@@ -255,7 +255,7 @@ describe('files as people save them', () => {
       { 'sub/p.msk': grid(1, 20, () => 1), 'sub/p.ele': grid(1, 20, () => 1) },
     );
     const [{ reads, writes }] = await project.steps();
-    expect([reads[1].name, writes[0].name]).toEqual([project.path('sub/p.msk'), project.path('sub/runs/p.sum')]);
+    expect([reads[0].name, writes[0].name]).toEqual([project.path('sub/p.msk'), project.path('sub/runs/p.sum')]);
   });
 
   it('takes numbers and brackets in a description as text', async () => {

@@ -30,6 +30,21 @@ it('fails only the bad line of a batch, and then runs only the line that changed
   );
 });
 
+it('runs a batch on the project as it was at the start, and sees an edit the next time', async () => {
+  sandbox.copy(join(FIXTURES, 'mode_batch'), 'edited');
+  const [args, here] = [['gssha', '-b3', 'hill.prj', '--jobs', '1'], { cwd: 'edited' }];
+  const rows = () => ['0000', '0002'].map((run) => sandbox.read(`edited/${run}_hill.otl`).split('\n').length);
+  await sandbox.ok(args, here);
+  const before = rows();
+  await sandbox.ok(['down']);
+  const runId = (await sandbox.ok([...args, '--no-cache', '--detach'], here)).trim();
+  sandbox.write({ 'edited/hill.prj': sandbox.read('edited/hill.prj').replace(/TOT_TIME.*/, 'TOT_TIME 60') });
+  await sandbox.ok(['wait', runId]);
+  expect(rows()).toEqual(before);
+  await sandbox.ok(args, here);
+  expect(rows()[1]).toBeLessThan(before[1]);
+});
+
 it('runs a wrapper script from HEADRACE_GSSHA, and again when the script changes', async () => {
   sandbox.copy(join(FIXTURES, 'long_term_two_events'), 'long');
   const run = async (comment: string) => {
