@@ -27,7 +27,7 @@ export type ModelVersion = z.infer<typeof ModelVersion>;
 
 /** In the output folder, so that it changes in the same rename as the model. */
 export const MARKER_NAME = 'version.json';
-const Marker = ModelVersion.pick({ number: true, content: true, runId: true });
+const Marker = ModelVersion.pick({ number: true, content: true });
 const RECORD_NAME = 'record.json';
 
 export const markerText = (version: ModelVersion): string => `${JSON.stringify(Marker.parse(version), undefined, 2)}\n`;
@@ -55,13 +55,13 @@ export class VersionStore {
 
   /** The version that the output folder holds. */
   current(): ModelVersion | undefined {
-    const marker = readJson(join(this.folder, MARKER_NAME), Marker);
+    const marker = this.marker();
     return marker && this.list().find(({ content }) => content === marker.content);
   }
 
   /** Counts a record that this release cannot read too, so that it is never written over. */
   nextNumber(): number {
-    return Math.max(0, ...listFolder(this.root).map((name) => Number(name) || 0)) + 1;
+    return Math.max(this.marker()?.number ?? 0, ...listFolder(this.root).map((name) => Number(name) || 0)) + 1;
   }
 
   filesOf({ number }: Pick<ModelVersion, 'number'>): string {
@@ -101,5 +101,9 @@ export class VersionStore {
   predecessor(): ModelVersion | undefined {
     const before = this.current()?.number ?? Infinity;
     return this.list().findLast(({ number, state }) => number < before && state === 'published');
+  }
+
+  private marker(): z.infer<typeof Marker> | undefined {
+    return readJson(join(this.folder, MARKER_NAME), Marker);
   }
 }

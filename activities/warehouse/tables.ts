@@ -1,6 +1,8 @@
+import { join } from 'node:path';
 import { z } from 'zod';
+import { UserError } from '../../specs/shared/diagnostics.js';
 import { digestValue } from '../state/digest.js';
-import { readJson, writeJson } from '../state/files.js';
+import { listFolder, readJson, remove, writeJson } from '../state/files.js';
 import { PassingFault } from '../step.js';
 import { ClickHouse, type WarehouseAccess } from './clickhouse.js';
 import { quoteName, quoteTable, quoteText, splitTableName } from './quote.js';
@@ -72,13 +74,25 @@ export function exchangeTable(access: WarehouseAccess, staged: string, name: str
   });
 }
 
-/** Drops a staged table. With the server out of reach it stays behind, which must not keep a run from ending. */
+/**
+ * Drops a staged table. A server that is out of reach must not keep a run from ending, so the table is then noted,
+ * and dropped along with the next one.
+ */
 export async function discardTable(access: WarehouseAccess, staged: string): Promise<void> {
+  const notes = access.home.path('warehouse', 'stale', digestValue(access.env.CLICKHOUSE_URL ?? ''));
   try {
-    await ClickHouse.with(access, (clickhouse) =>
-      clickhouse.command(`DROP TABLE IF EXISTS ${quoteTable(staged)} SYNC`),
-    );
+    await ClickHouse.with(access, async (clickhouse) => {
+      const drop = (name: string): Promise<void> => clickhouse.command(`DROP TABLE IF EXISTS ${quoteTable(name)} SYNC`);
+      await drop(staged);
+      for (const note of listFolder(notes).map((name) => join(notes, name))) {
+        const stale = readJson(note, z.string());
+        if (stale !== undefined) await drop(stale);
+        remove(note);
+      }
+    });
   } catch (error) {
-    if (!(error instanceof PassingFault)) throw error;
+    if (!(error instanceof PassingFault || error instanceof UserError)) throw error;
+    access.home.create('warehouse');
+    writeJson(join(notes, digestValue(staged)), staged);
   }
 }

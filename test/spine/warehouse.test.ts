@@ -5,7 +5,7 @@ import { PassingFault } from '../../activities/step.js';
 import { ClickHouse } from '../../activities/warehouse/clickhouse.js';
 import { Duck, duckText } from '../../activities/warehouse/duckdb.js';
 import { warehouseDaemon } from '../../activities/warehouse/embedded.js';
-import { digestTable, exchangeTable } from '../../activities/warehouse/tables.js';
+import { digestTable, discardTable, exchangeTable } from '../../activities/warehouse/tables.js';
 import { freePort } from '../../runtime/stack/temporal-server.js';
 import { PARTS, Sandbox, until } from '../support/sandbox.js';
 
@@ -56,6 +56,18 @@ describe('the embedded ClickHouse', () => {
     await expect(ClickHouse.with({ ...access, env }, (clickhouse) => clickhouse.command('SELECT 1'))).rejects.toThrow(
       PassingFault,
     );
+  });
+
+  it('drops a staged table later if it cannot now', async () => {
+    await create('stale', 'SELECT toUInt64(1) AS n');
+    await command(
+      'CREATE DICTIONARY holding (n UInt64) PRIMARY KEY n SOURCE(CLICKHOUSE(TABLE stale)) LAYOUT(FLAT()) LIFETIME(0)',
+    );
+    await discardTable(access, 'stale');
+    expect(await rows('EXISTS stale')).toEqual([{ result: 1 }]);
+    await command('DROP DICTIONARY holding');
+    await discardTable(access, 'another');
+    expect(await rows('EXISTS stale')).toEqual([{ result: 0 }]);
   });
 
   it('answers nobody who lacks its password', async () => {
