@@ -8,6 +8,7 @@ import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { pipeline } from 'node:stream/promises';
 import { Session } from 'chdb';
+import { z } from 'zod';
 import { messageOf } from '../../specs/shared/diagnostics.js';
 import { digestBytes } from '../state/digest.js';
 import { randomToken, remove } from '../state/files.js';
@@ -32,9 +33,20 @@ const TRAILING_FORMAT = /\sFORMAT\s+(\w+)\s*$/i;
 const TRANSPORT_PARAMETER =
   /^(query|query_id|session_\w+|database|default_format|wait_end_of_query|\w*http_\w+|param_\w+)$/;
 
+const Listing = z.object({ data: z.array(z.tuple([z.string(), z.string()])) });
+
+/** CREATE TABLE … AS SELECT fills a table of ClickHouse's own first, and a kill leaves that behind. */
+async function dropInterruptedCreations(session: Session): Promise<void> {
+  const query = "SELECT database, name FROM system.tables WHERE match(name, '^_tmp_replace_[0-9a-f]+_[0-9a-z]+$')";
+  const listing = Listing.parse((await session.queryAsync(query, { format: 'JSONCompact' })).json());
+  for (const [database, name] of listing.data)
+    await session.queryAsync(`DROP TABLE ${quoteName(database)}.${quoteName(name)} SYNC`);
+}
+
 export async function serveChdb(options: FrontOptions): Promise<Front> {
   // The engine stops when its last session closes, so the first one stays open.
   const keeper = new Session(options.dataFolder);
+  await dropInterruptedCreations(keeper).catch(console.error);
   const sessions = new Map<string, { session: Session; expiry?: NodeJS.Timeout }>();
   const expected = Buffer.from(digestBytes(`Basic ${Buffer.from(`default:${options.password}`).toString('base64')}`));
   let active = 0;

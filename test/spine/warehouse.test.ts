@@ -58,6 +58,17 @@ describe('the embedded ClickHouse', () => {
     );
   });
 
+  it('leaves no table of a creation that a kill cut short', async () => {
+    const unfinished = () => rows("SELECT name FROM system.tables WHERE name LIKE '\\_tmp%' OR name = 'slow'");
+    const creation = create(
+      'slow',
+      'SELECT sleepEachRow(0.1) AS n FROM numbers(600) SETTINGS max_block_size = 1',
+    ).catch(() => 'cut short');
+    await until(async () => (await unfinished()).length > 0, 'the creation to start');
+    await until(() => sandbox.kill(PARTS.warehouse) === 0, 'the warehouse to die');
+    expect([await creation, await unfinished()]).toEqual(['cut short', []]);
+  });
+
   it('drops a staged table later if it cannot now', async () => {
     await create('stale', 'SELECT toUInt64(1) AS n');
     await command(
