@@ -1,5 +1,6 @@
 // A lane runs one trial after another. All lanes follow the same search through the store, and each takes the most
 // urgent candidate that no other has claimed, so no slot waits for Temporal between two runs.
+import { statfsSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Point } from '../../numerics/optimisers/method.js';
 import { UserError } from '../../specs/shared/diagnostics.js';
@@ -24,6 +25,7 @@ export interface Shift {
   jobs: number;
 }
 
+const LEAST_FREE_BYTES = 2 ** 20;
 const LONGEST_NAP_MS = 50;
 /** A run that something outside killed says nothing of its parameters, unless that keeps happening. */
 const TRIES_WHEN_KILLED = 3;
@@ -67,13 +69,22 @@ export async function workShift({ search, model, watch }: Session, host: LaneHos
   }
 }
 
+/** What a model does on a full disk says nothing of its parameters, and few models say that the disk was the cause. */
+function assertRoom(folder: string): void {
+  const { blocks, bavail, bfree, bsize } = statfsSync(folder);
+  const freeBytes = bsize * (process.getuid?.() === 0 ? bfree : bavail);
+  if (blocks > 0 && freeBytes < LEAST_FREE_BYTES) throw new PassingFault('the disk is full');
+}
+
 async function runTrial({ store }: Search, model: Model, host: LaneHost, point: Point): Promise<TrialRecord> {
   const keepFailedIn = store.failedFolder(point);
   for (let tries = 1; ; tries++) {
     remove(keepFailedIn);
+    assertRoom(store.folder);
     const began = performance.now();
     const result = await model.run(point, host, keepFailedIn);
     const durationMs = Number((performance.now() - began).toFixed(1));
+    assertRoom(store.folder);
     if (result.status === 'ok') return { point, durationMs, result };
     if (result.output.includes('No space left on device')) throw new PassingFault('the disk is full');
     if (wasKilled(result) && tries < TRIES_WHEN_KILLED) continue;
