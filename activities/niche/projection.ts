@@ -69,11 +69,6 @@ async function blockSourceOf(raster: Raster, { grid, crs }: MapLayout, capacity:
   return { raster, nodata: NaN, read: (block) => readOnGrid(raster, grid, crs, block, widened) };
 }
 
-function firstIndexes(count: number, into: Int32Array): Int32Array {
-  for (let cell = 0; cell < count; cell++) into[cell] = cell;
-  return into.subarray(0, count);
-}
-
 /** Four cells at a time, which nearly halves the cost. A false alarm from an overflow only costs time. */
 function isComplete(column: Cells, nodata: number): boolean {
   if (column.length < 4) return false;
@@ -88,16 +83,16 @@ function isComplete(column: Cells, nodata: number): boolean {
   return true;
 }
 
-/** In place. */
-function withValues(cells: Int32Array, column: Cells, nodata: number): Int32Array {
+/** Those of `cells` that have a value: `cells` itself, or the start of `into`, which may hold `cells`. */
+function withValues(cells: Int32Array, column: Cells, nodata: number, into: Int32Array): Int32Array {
   if (cells.length === column.length && isComplete(column, nodata)) return cells;
   let count = 0;
   for (let at = 0; at < cells.length; at++) {
     const cell = cells[at];
     const value = column[cell];
-    if (value !== nodata && Number.isFinite(value)) cells[count++] = cell;
+    if (value !== nodata && Number.isFinite(value)) into[count++] = cell;
   }
-  return cells.subarray(0, count);
+  return into.subarray(0, count);
 }
 
 function countPresent(values: Float64Array, cells: Int32Array): number {
@@ -123,18 +118,20 @@ export async function projectTile(
   const capacity = stripRows(grid) * grid.columns;
   const sources = await Promise.all(stack.rasters.map((raster) => blockSourceOf(raster, layout, capacity)));
   const [indexes, results] = [new Int32Array(capacity), new Float64Array(capacity)];
+  const everyCell = indexes.map((_zero, cell) => cell);
   const area = { cells: 0, presentCells: 0 };
   for (const block of rowBands(grid, STRIP_CELLS, tile)) {
-    const values = results.subarray(0, block.rows * block.columns).fill(NaN);
+    const values = results.subarray(0, block.rows * block.columns);
     const columns = new Map<Raster, Cells>();
-    let cells = firstIndexes(values.length, indexes);
+    let cells: Int32Array = everyCell.subarray(0, values.length);
     for (const source of sources) {
       const column = await source.read(block);
       columns.set(source.raster, column);
-      cells = withValues(cells, column, source.nodata);
-      if (source.raster === stack.mask && stack.zeroMasks) cells = withValues(cells, column, 0);
+      cells = withValues(cells, column, source.nodata, indexes);
+      if (source.raster === stack.mask && stack.zeroMasks) cells = withValues(cells, column, 0, indexes);
       if (cells.length === 0) break;
     }
+    if (cells.length < values.length) values.fill(NaN);
     if (cells.length > 0)
       await evaluator.evaluate(
         stack.layers.map((raster) => columns.get(raster)!),
