@@ -15,6 +15,15 @@ const leaveOtherPackages = {
     ),
 };
 
+/** zod's messages in other languages are half of its size. */
+const onlyEnglish = {
+  name: 'only-english',
+  setup: (bundler) =>
+    bundler.onLoad({ filter: /zod[\\/]v4[\\/]locales[\\/]index\.js$/ }, () => ({
+      contents: "export { default as en } from './en.js';",
+    })),
+};
+
 export async function bundleCommand() {
   const outdir = join(root, 'dist', 'cli');
   rmSync(outdir, { recursive: true });
@@ -29,7 +38,7 @@ export async function bundleCommand() {
     minifyWhitespace: true,
     preserveSymlinks: true,
     lineLimit: 200,
-    plugins: [leaveOtherPackages],
+    plugins: [leaveOtherPackages, onlyEnglish],
     // commander is CommonJS, and requires Node's own modules.
     banner: {
       js: "import { createRequire as requireAt } from 'node:module'; const require = requireAt(import.meta.url);",

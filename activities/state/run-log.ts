@@ -1,5 +1,6 @@
 import { appendFileSync, existsSync, readFileSync } from 'node:fs';
-import { type Logger, pino } from 'pino';
+import { createRequire } from 'node:module';
+import type { Logger } from 'pino';
 import { z } from 'zod';
 import type { Env } from './home.js';
 import { redactor } from './redact.js';
@@ -9,6 +10,8 @@ export type { Logger };
 
 /** A pino logger on the run's `log.jsonl`. Each line is one append, so that many processes can share the file. */
 export function runLogger(run: RunFolder, env: Env): Logger {
+  // On demand, since most commands only read logs.
+  const { pino } = createRequire(import.meta.url)('pino') as typeof import('pino');
   const redact = redactor(env);
   const write = (line: string): void => {
     try {
