@@ -72,7 +72,7 @@ describe('sampling below 100 %', () => {
   });
 });
 
-it('works out the fields of a hand-checked loan, and reports each row that it leaves out', async () => {
+it('works out the fields of a worked example, and reports each row that it leaves out', async () => {
   // Two copies of one loan at 6 %: A is seen to the end of 2020, B only to June. C failed its checks.
   await rows(`CREATE TABLE few ENGINE = Memory AS SELECT * REPLACE (
       id AS lnId, toFloat32(360) AS term, toDate('2020-01-01') AS fpDt, if(id = 'C', ['ltv'], []) AS \`qa.field\`,
