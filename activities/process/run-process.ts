@@ -29,6 +29,7 @@ export interface ProcessResult {
 
 const KEPT_CHARACTERS = 16_000;
 const TERMINATION_GRACE_MS = 1_000;
+const FROZEN_AFTER_MS = 1_000;
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 /** Runs a program in its own process group with no input. Nothing of that group is left when this returns. */
@@ -63,11 +64,17 @@ export async function runProcess(request: ProcessRequest): Promise<ProcessResult
       });
     }
     signal?.addEventListener('abort', stop);
-    const expire = (): void => {
-      timedOut = true;
-      stop();
+    const expireAfter = (delayMs: number): void => {
+      const dueAt = performance.now() + delayMs;
+      const expire = (): void => {
+        // A timer this late means that we were frozen. The program may have ended long ago, or been frozen too.
+        if (performance.now() - dueAt > FROZEN_AFTER_MS) return expireAfter(delayMs);
+        timedOut = true;
+        return stop();
+      };
+      timers.push(setTimeout(expire, delayMs));
     };
-    if (timeoutMs !== undefined) timers.push(setTimeout(expire, Math.min(timeoutMs, LONGEST_TIMER_MS)));
+    if (timeoutMs !== undefined) expireAfter(Math.min(timeoutMs, LONGEST_TIMER_MS));
     await once(child, 'exit');
   } finally {
     signal?.removeEventListener('abort', stop);
