@@ -1,5 +1,6 @@
 import { afterAll, describe, expect, it } from 'vitest';
 import type { RunRecord } from '../../activities/state/records.js';
+import { writeAtomically } from '../../activities/state/files.js';
 import { Home } from '../../activities/state/home.js';
 import { RunFolder } from '../../activities/state/run-folder.js';
 import { parseZonedTime, temporalCron, zonedTime } from '../../runtime/schedules/calendar.js';
@@ -14,7 +15,7 @@ afterAll(() => sandbox.close());
 
 const NEVER_TODAY = ['--cron', '0 0 29 2 *'];
 const schedule = (...args: string[]) => sandbox.ok(['schedule', ...args]);
-const linesOf = (name: string) => (sandbox.exists(name) ? sandbox.read(name).trim().split('\n') : []);
+const linesOf = (name: string) => (sandbox.exists(name) ? sandbox.read(name).split('\n').slice(0, -1) : []);
 const script = (text: string, rest = '') => `steps:\n  say: { command: [sh, -c, "${text}"]${rest} }`;
 const runsOf = (name: string): RunRecord[] =>
   RunFolder.ids(home)
@@ -43,10 +44,10 @@ describe('a schedule', () => {
     const onFailure = 'echo "$HEADRACE_SCHEDULE $HEADRACE_RUN_ID $HEADRACE_ERROR" >> failures';
     await schedule('add', 'tick', 'tick.yaml', '--cron', '@every 1s', '--on-failure', onFailure);
     await until(() => linesOf('ticks').length >= 2, 'two firings');
-    sandbox.write({ 'tick.yaml': 'steps:\n  say: { comand: [x] }' });
+    writeAtomically(sandbox.path('tick.yaml'), 'steps:\n  say: { comand: [x] }');
     await until(() => linesOf('failures').length > 0, 'the on-failure command');
     expect(linesOf('failures')[0]).toMatch(/^tick tick-\d{8}-\d{6}-\w{4} \S*tick.yaml:2:10 error unknown-key/);
-    sandbox.write({ 'tick.yaml': script('echo second >> ticks') });
+    writeAtomically(sandbox.path('tick.yaml'), script('echo second >> ticks'));
     await until(() => linesOf('ticks').includes('second'), 'the edited spec');
 
     await schedule('pause', 'tick');
