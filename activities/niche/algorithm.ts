@@ -56,8 +56,11 @@ export interface Predictor {
   /** Takes normalised values, which it must not change, and returns a number from 0 to 1. */
   predict(values: Values): number;
   dense?: DenseForm;
-  /** Bounds on the raw values outside which the prediction is 0, so that a map need not ask there. */
-  envelope?: { lowest: Values; highest: Values };
+  /**
+   * Spares a map the asking of most cells. Takes each layer's raw bounds for some spans of cells, as `boundSpans` sets
+   * them. Returns for each span the prediction that holds throughout its bounds, or NaN.
+   */
+  constantsWithin?: (bounds: Float32Array[]) => Float64Array;
   /** For the report. */
   facts?: Record<string, number | string>;
   /** For the report: columns with one number for each layer. */

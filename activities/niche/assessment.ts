@@ -1,4 +1,5 @@
 // How well a model's values tell presences from absences or random points.
+import { z } from 'zod';
 import type { Predictor, Values } from './algorithm.js';
 import { columnsOf, maximumOf, minimumOf } from './statistics.js';
 
@@ -8,6 +9,10 @@ export const THRESHOLD = 0.5;
 export const ROC_RANDOM_POINTS = 10_000;
 const ROC_THRESHOLDS = 15;
 const CURVE_STEPS = 100;
+
+/** Cells of a map that have a value, and those of them that are predicted present. */
+export const Area = z.object({ cells: z.number(), presentCells: z.number() });
+export type Area = z.infer<typeof Area>;
 
 /** The rates are shares. */
 export interface ConfusionMatrix {

@@ -16,8 +16,6 @@ export interface EvaluatorAccess extends RuntimeAccess {
   pause(): Promise<void>;
 }
 
-type Envelope = NonNullable<Predictor['envelope']>;
-
 const CELLS_BETWEEN_PAUSES = 4_096;
 /** For the widest tensor of a batch. */
 const BATCH_BYTES = { cpu: 2 ** 20, cuda: 2 ** 28 };
@@ -31,56 +29,13 @@ function evaluateCells(model: Predictor, columns: Cells[], cells: Int32Array, in
   }
 }
 
-/** Sets the cells from `start` on to 0 while their value lies outside the bounds. Returns where that ends. */
-function skipOutside(
-  cells: Int32Array,
-  start: number,
-  column: Cells,
-  lowest: number,
-  highest: number,
-  into: Float64Array,
-): number {
-  let at = start;
-  for (; at < cells.length; at++) {
-    const cell = cells[at];
-    const value = column[cell];
-    if (value >= lowest && value <= highest) break;
-    into[cell] = 0;
-  }
-  return at;
-}
-
-/** The layer that rules one cell out mostly rules out its neighbours too, so it is asked alone until it does not. */
-function evaluateInEnvelope(
-  model: Predictor,
-  { lowest, highest }: Envelope,
-  columns: Cells[],
-  cells: Int32Array,
-  into: Float64Array,
-): void {
-  const values = new Float64Array(columns.length);
-  for (let at = 0; at < cells.length;) {
-    const cell = cells[at];
-    let layer = 0;
-    for (; layer < columns.length; layer++) {
-      const value = (values[layer] = columns[layer][cell]);
-      if (value < lowest[layer] || value > highest[layer]) break;
-    }
-    if (layer < columns.length) at = skipOutside(cells, at, columns[layer], lowest[layer], highest[layer], into);
-    else into[cells[at++]] = model.predict(values);
-  }
-}
-
 function plainEvaluator(model: Predictor, access: EvaluatorAccess): Evaluator {
-  const { envelope } = model;
   return {
     async evaluate(columns, cells, into) {
-      if (envelope) return evaluateInEnvelope(model, envelope, columns, cells, into);
       for (let start = 0; start < cells.length; start += CELLS_BETWEEN_PAUSES) {
         evaluateCells(model, columns, cells.subarray(start, start + CELLS_BETWEEN_PAUSES), into);
         await access.pause();
       }
-      return undefined;
     },
     async [Symbol.asyncDispose]() {},
   };

@@ -1,10 +1,10 @@
 // The layers and the mask of a request, open for reading.
 import { type Environment, maskOf, type NamedFile } from '../../specs/openmodeller/request.js';
 import { transformBounds, transformOf, WGS84 } from '../raster/crs.js';
-import { type Bounds, boundsOf, cellAt } from '../raster/grid.js';
+import { type Bounds, boundsOf } from '../raster/grid.js';
 import { openRaster } from '../raster/open.js';
 import type { Raster } from '../raster/raster.js';
-import { valuesAt } from '../raster/sample.js';
+import { locate, type Located, valuesOfLocated } from '../raster/sample.js';
 
 /** Longitudes and latitudes on WGS84, unless said otherwise. */
 export interface Places {
@@ -23,19 +23,32 @@ export async function convertPlaces(
   return converted;
 }
 
-/** NaN where the raster has no value. */
-export async function lookUp(raster: Raster, places: Places): Promise<Float64Array> {
-  const { xs, ys } = await convertPlaces(places, WGS84, await raster.crs());
-  return valuesAt(raster, xs, ys);
-}
+/** Looks places up in rasters, and locates them only once on a grid that several share. */
+export class PlaceLookup {
+  private readonly byGrid = new Map<string, Located>();
 
-/** The index of each place's cell; -1 outside the raster. */
-export async function cellsOf(raster: Raster, places: Places): Promise<Float64Array> {
-  const { xs, ys } = await convertPlaces(places, WGS84, await raster.crs());
-  return xs.map((x, at) => {
-    const cell = cellAt(raster.grid, x, ys[at]);
-    return cell ? cell.row * raster.grid.columns + cell.column : -1;
-  });
+  constructor(private readonly places: Places) {}
+
+  /** NaN where the raster has no value. */
+  async values(raster: Raster): Promise<Float64Array> {
+    return valuesOfLocated(raster, await this.locatedIn(raster));
+  }
+
+  /** The index of each place's cell; -1 outside the raster. */
+  async cells(raster: Raster): Promise<Float64Array> {
+    const { columns, rows } = await this.locatedIn(raster);
+    return Float64Array.from(rows, (row, at) => (row < 0 ? -1 : row * raster.grid.columns + columns[at]));
+  }
+
+  private async locatedIn(raster: Raster): Promise<Located> {
+    const crs = await raster.crs();
+    const key = JSON.stringify([raster.grid, crs]);
+    if (!this.byGrid.has(key)) {
+      const { xs, ys } = await convertPlaces(this.places, WGS84, crs);
+      this.byGrid.set(key, locate(raster.grid, xs, ys));
+    }
+    return this.byGrid.get(key)!;
+  }
 }
 
 export class LayerStack implements Disposable {

@@ -64,7 +64,7 @@ export async function loadModel(xml: XmlElement, counts: LayerCounts): Promise<P
   const normalised = new Float64Array(counts.layers);
   return {
     ...predictor,
-    envelope: undefined,
+    constantsWithin: undefined,
     predict: (values) => predictor.predict(normalisation.apply(values, normalised)),
     dense: predictor.dense && normalisedForm(predictor.dense, normalisation),
   };

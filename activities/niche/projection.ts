@@ -1,61 +1,21 @@
 // A model's values over a map, block by block, so that memory does not grow with the map.
 import { isDeepStrictEqual } from 'node:util';
-import { z } from 'zod';
-import { MapType, type NamedFile } from '../../specs/openmodeller/request.js';
 import { UserError } from '../../specs/shared/diagnostics.js';
-import { enforceLimit } from '../../specs/shared/limits.js';
 import { type Cells, newCells } from '../raster/cells.js';
-import { transformBounds, transformOf } from '../raster/crs.js';
-import { boundsOf, Grid, gridOver, rowBands, STRIP_CELLS, stripRows, type Window } from '../raster/grid.js';
-import { openRaster } from '../raster/open.js';
+import { rowBands, STRIP_CELLS, stripRows, type Window } from '../raster/grid.js';
 import type { MapLayout } from '../raster/probability-map.js';
 import type { Raster } from '../raster/raster.js';
 import { readOnGrid } from '../raster/sample.js';
-import { THRESHOLD } from './assessment.js';
+import type { Predictor } from './algorithm.js';
+import { type Area, THRESHOLD } from './assessment.js';
+import { BlockSieve } from './block-sieve.js';
 import type { Evaluator } from './evaluator.js';
 import type { LayerStack } from './layers.js';
 
-export const Layout = z.object({ type: MapType, grid: Grid, crs: z.string() });
-
-/** Cells that have a value, and those of them that are predicted present. */
-export const Area = z.object({ cells: z.number(), presentCells: z.number() });
-export type Area = z.infer<typeof Area>;
-
-const LEAST_TILE_CELLS = 2 ** 20;
-const MOST_TILES = 4_096;
-
-/** The extent is the mask's; the cell size and the coordinate system are the template's. */
-export async function layoutOf(
-  { mask }: LayerStack,
-  template: NamedFile | undefined,
-  type: MapType,
-  cacheFolder?: string,
-): Promise<MapLayout> {
-  if (!template || template.path === mask.path) return { type, grid: mask.grid, crs: await mask.crs() };
-  using raster = await openRaster(template.path, { citedAt: template.source, cacheFolder });
-  const crs = await raster.crs();
-  const bounds = transformBounds(boundsOf(mask.grid), await transformOf(await mask.crs(), crs, template.source));
-  if (!bounds.every(Number.isFinite)) {
-    throw new UserError(
-      'bad-crs',
-      `the mask has no place in the coordinate system of ${template.name}`,
-      template.source,
-    );
-  }
-  const grid = gridOver(bounds, raster.grid.cellWidth, raster.grid.cellHeight);
-  enforceLimit('rasterCells', grid.columns * grid.rows, 'cells in the map', template.source);
-  return { type, grid, crs };
-}
-
-/** Bands of rows from north to south. They depend on the grid alone, so that a later run can take them over. */
-export function tilesOf(grid: Grid): Window[] {
-  return rowBands(grid, Math.max(LEAST_TILE_CELLS, (grid.columns * grid.rows) / MOST_TILES));
-}
-
 /** Reads the blocks of a map from one raster, into one array. */
 interface BlockSource {
-  raster: Raster;
-  nodata: number;
+  /** The value that stands for none, besides NaN. */
+  blank: number;
   read(block: Window): Promise<Cells>;
 }
 
@@ -63,36 +23,10 @@ interface BlockSource {
 async function blockSourceOf(raster: Raster, { grid, crs }: MapLayout, capacity: number): Promise<BlockSource> {
   if (isDeepStrictEqual(raster.grid, grid) && (await raster.crs()) === crs) {
     const stored = newCells(raster.cellType, capacity);
-    return { raster, nodata: raster.nodata ?? NaN, read: (block) => raster.read(block, stored) };
+    return { blank: raster.nodata ?? NaN, read: (block) => raster.read(block, stored) };
   }
   const widened = new Float64Array(capacity);
-  return { raster, nodata: NaN, read: (block) => readOnGrid(raster, grid, crs, block, widened) };
-}
-
-/** Four cells at a time, which nearly halves the cost. A false alarm from an overflow only costs time. */
-function isComplete(column: Cells, nodata: number): boolean {
-  if (column.length < 4) return false;
-  for (let next = 0; next < column.length; next += 4) {
-    const at = Math.min(next, column.length - 4);
-    const a = column[at];
-    const b = column[at + 1];
-    const c = column[at + 2];
-    const d = column[at + 3];
-    if (a === nodata || b === nodata || c === nodata || d === nodata || !Number.isFinite(a + b + (c + d))) return false;
-  }
-  return true;
-}
-
-/** Those of `cells` that have a value: `cells` itself, or the start of `into`, which may hold `cells`. */
-function withValues(cells: Int32Array, column: Cells, nodata: number, into: Int32Array): Int32Array {
-  if (cells.length === column.length && isComplete(column, nodata)) return cells;
-  let count = 0;
-  for (let at = 0; at < cells.length; at++) {
-    const cell = cells[at];
-    const value = column[cell];
-    if (value !== nodata && Number.isFinite(value)) into[count++] = cell;
-  }
-  return into.subarray(0, count);
+  return { blank: NaN, read: (block) => readOnGrid(raster, grid, crs, block, widened) };
 }
 
 function countPresent(values: Float64Array, cells: Int32Array): number {
@@ -107,40 +41,41 @@ function countPresent(values: Float64Array, cells: Int32Array): number {
 }
 
 /** `write` gets whole rows, with NaN for nodata, in an array that is then used again. */
-export async function projectTile(
+export type TileProjector = (tile: Window, write: (values: Float64Array) => Promise<void>) => Promise<Area>;
+
+/** All its tiles share one set of buffers, so they must be projected in turn. */
+export async function projectorOf(
   stack: LayerStack,
+  model: Predictor,
   evaluator: Evaluator,
   layout: MapLayout,
-  tile: Window,
-  write: (values: Float64Array) => Promise<void>,
-): Promise<Area> {
+): Promise<TileProjector> {
   const { grid } = layout;
+  const { rasters } = stack;
   const capacity = stripRows(grid) * grid.columns;
-  const sources = await Promise.all(stack.rasters.map((raster) => blockSourceOf(raster, layout, capacity)));
-  const [indexes, results] = [new Int32Array(capacity), new Float64Array(capacity)];
-  const everyCell = indexes.map((_zero, cell) => cell);
-  const area = { cells: 0, presentCells: 0 };
-  for (const block of rowBands(grid, STRIP_CELLS, tile)) {
-    const values = results.subarray(0, block.rows * block.columns);
-    const columns = new Map<Raster, Cells>();
-    let cells: Int32Array = everyCell.subarray(0, values.length);
-    for (const source of sources) {
-      const column = await source.read(block);
-      columns.set(source.raster, column);
-      cells = withValues(cells, column, source.nodata, indexes);
-      if (source.raster === stack.mask && stack.zeroMasks) cells = withValues(cells, column, 0, indexes);
-      if (cells.length === 0) break;
+  const sources = await Promise.all(rasters.map((raster) => blockSourceOf(raster, layout, capacity)));
+  if (stack.zeroMasks) sources[rasters.indexOf(stack.mask)].blank = 0;
+  const layers = stack.layers.map((layer) => rasters.indexOf(layer));
+  const sieve = new BlockSieve(capacity, rasters.length, layers, model);
+  const results = new Float64Array(capacity);
+
+  return async (tile, write) => {
+    const area = { cells: 0, presentCells: 0 };
+    for (const block of rowBands(grid, STRIP_CELLS, tile)) {
+      const values = results.subarray(0, block.rows * block.columns);
+      const read: Cells[] = [];
+      sieve.begin(values.length);
+      for (const [raster, source] of sources.entries()) {
+        read.push(await source.read(block));
+        if (!sieve.take(raster, read[raster], source.blank)) break;
+      }
+      const { open, settled } = sieve.sift(values);
+      const columns = layers.map((raster) => read[raster]);
+      if (open.length > 0) await evaluator.evaluate(columns, open, values);
+      area.cells += settled.cells + open.length;
+      area.presentCells += settled.presentCells + countPresent(values, open);
+      await write(values);
     }
-    if (cells.length < values.length) values.fill(NaN);
-    if (cells.length > 0)
-      await evaluator.evaluate(
-        stack.layers.map((raster) => columns.get(raster)!),
-        cells,
-        values,
-      );
-    area.cells += cells.length;
-    area.presentCells += countPresent(values, cells);
-    await write(values);
-  }
-  return area;
+    return area;
+  };
 }

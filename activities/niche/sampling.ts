@@ -5,7 +5,7 @@ import { UserError } from '../../specs/shared/diagnostics.js';
 import { isWgs84, WGS84 } from '../raster/crs.js';
 import { countOf } from '../report/figures.js';
 import { dropDuplicates } from './duplicates.js';
-import { cellsOf, convertPlaces, type LayerStack, lookUp, type Places } from './layers.js';
+import { convertPlaces, type LayerStack, PlaceLookup, type Places } from './layers.js';
 import type { Remarks } from './occurrences/group.js';
 import { Occurrence, type Occurrences, type PointSet } from './occurrences/points.js';
 
@@ -49,9 +49,10 @@ function placesOf({ crs, points }: PointSet, file: NamedFile): Promise<Places> {
 
 async function judge(set: PointSet, stack: LayerStack, file: NamedFile): Promise<Verdict[]> {
   const places = await placesOf(set, file);
+  const lookup = new PlaceLookup(places);
   const readings: { values: Float64Array; cells: Float64Array }[] = [];
   for (const raster of [stack.mask, ...stack.layers])
-    readings.push({ values: await lookUp(raster, places), cells: await cellsOf(raster, places) });
+    readings.push({ values: await lookup.values(raster), cells: await lookup.cells(raster) });
   const [mask, ...layers] = readings;
   const nameOf = (layer: number): string | undefined => stack.environment.layers[layer]?.name;
   return set.points.map((point, at): Verdict => {
@@ -68,7 +69,7 @@ async function judge(set: PointSet, stack: LayerStack, file: NamedFile): Promise
 /** Points that carry their values are neither looked up nor masked. */
 async function trust(set: PointSet, stack: LayerStack | undefined, file: NamedFile): Promise<Verdict[]> {
   const places = await placesOf(set, file);
-  const cells = stack && (await cellsOf(stack.mask, places));
+  const cells = stack && (await new PlaceLookup(places).cells(stack.mask));
   const layers = stack?.layers.length ?? set.points[0]?.values?.length;
   return set.points.map((point, at) => {
     if (!point.values || point.values.length !== layers) {

@@ -1,15 +1,17 @@
 // A part is a run of a raster's strips, compressed and ready to be joined with the others into a GeoTIFF.
 // Its file holds the strips, their lengths, their number and a CRC-32 of all that, each number in 32 bits.
+// A strip of an uncompressed raster that is shorter than its cells is packed.
 import { closeSync, fstatSync, openSync, renameSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { crc32, deflate } from 'node:zlib';
 import { ensureFolder, isMissing, PRIVATE_PREFIX, randomToken, remove } from '../state/files.js';
-import { bytesOf, type Cells, cellsOf, type CellType, newCells } from './cells.js';
+import { bytesOf, bytesPerCell, type Cells, cellsOf, type CellType, newCells } from './cells.js';
 import { appendBytes, chunksOf, readBytes } from './file-bytes.js';
 import { deflateRuns, suitsRunDeflate } from './geotiff/deflate-runs.js';
 import { encodeLzw } from './geotiff/lzw.js';
-import { type Grid, stripRows } from './grid.js';
+import { type Grid, rowBands, stripRows } from './grid.js';
+import { packStrip, unpackStrip } from './packed-strips.js';
 import { cellCountOf, type RunLengths, spreadRuns } from './run-lengths.js';
 
 export interface RasterLayout {
@@ -45,7 +47,7 @@ async function encodeStrip(
   likelyBytes = 0,
 ): Promise<Uint8Array> {
   const bytes = bits ? packBits(cells, grid.columns, bits) : bytesOf(cells);
-  if (compression === 'none') return bytes;
+  if (compression === 'none') return packStrip(bytes);
   if (compression === 'lzw') return encodeLzw(bytes);
   // One output buffer of about the right size saves both garbage and trips between the threads.
   return deflateOnThread(bytes, { level: 2, chunkSize: Math.ceil(likelyBytes * 1.25) + 2 ** 14 });
@@ -126,7 +128,8 @@ export class PartWriter implements Disposable {
   }
 
   private async enqueue(strip: PendingStrip): Promise<void> {
-    if (this.inFlight.push(strip) >= STRIPS_IN_FLIGHT) await this.storeOldest();
+    const most = this.layout.compression === 'deflate' ? STRIPS_IN_FLIGHT : 1;
+    if (this.inFlight.push(strip) >= most) await this.storeOldest();
   }
 
   private async storeOldest(): Promise<void> {
@@ -176,17 +179,40 @@ export function isIntactPart(path: string): boolean {
   }
 }
 
-export function stripLengths(path: string): number[] {
+function storedLengths(path: string): number[] {
   return withFile(path, (descriptor, size) => {
     const [count] = numbersAt(descriptor, size - 8, 1);
     return numbersAt(descriptor, size - 8 - 4 * count, count);
   });
 }
 
-/** Appends a part's strips to an open file. */
-export function copyStrips(path: string, target: number): void {
-  const length = stripLengths(path).reduce((sum, bytes) => sum + bytes, 0);
-  withFile(path, (descriptor) => {
-    for (const chunk of chunksOf(descriptor, length)) appendBytes(target, chunk);
-  });
+/** The bytes that each strip of a raster takes in its GeoTIFF. `parts` must be all of them, from north to south. */
+export function stripLengths({ grid, cellType, bits, compression }: RasterLayout, parts: string[]): number[] {
+  const [stored, strips] = [parts.flatMap(storedLengths), rowBands(grid)];
+  if (stored.length !== strips.length) throw new Error(`the parts hold ${stored.length} strips of ${strips.length}`);
+  const rowBytes = Math.ceil((grid.columns * (bits ?? 8 * bytesPerCell(cellType))) / 8);
+  return compression === 'none' ? strips.map(({ rows }) => rows * rowBytes) : stored;
+}
+
+/** The strips of the parts, with the `lengths` that `stripLengths` gives. Each is overwritten by the next. */
+export function* stripsOf(parts: string[], lengths: number[]): Generator<Uint8Array> {
+  const longest = lengths.reduce((most, length) => Math.max(most, length));
+  const [stored, unpacked] = [new Uint8Array(longest), new Uint8Array(longest)];
+  let index = 0;
+  for (const part of parts) {
+    const descriptor = openSync(part, 'r');
+    try {
+      let position = 0;
+      for (const length of storedLengths(part)) {
+        const bytes = readBytes(descriptor, position, stored.subarray(0, length));
+        const strip = length < lengths[index] ? unpacked.subarray(0, lengths[index]) : bytes;
+        if (strip !== bytes) unpackStrip(bytes, strip);
+        yield strip;
+        position += length;
+        index++;
+      }
+    } finally {
+      closeSync(descriptor);
+    }
+  }
 }

@@ -48,9 +48,11 @@ function rasterLayout({ type, grid, crs }: MapLayout): RasterLayout {
 }
 
 function store(probabilities: Cells, { scale, nodata }: MapFormat, into: Cells): void {
+  if (scale === undefined) into.set(probabilities);
   for (let at = 0; at < probabilities.length; at++) {
     const probability = probabilities[at];
-    into[at] = Number.isNaN(probability) ? nodata : scale ? Math.floor(probability * scale + 0.5) : probability;
+    if (Number.isNaN(probability)) into[at] = nodata;
+    else if (scale !== undefined) into[at] = Math.floor(probability * scale + 0.5);
   }
 }
 

@@ -4,45 +4,73 @@ import { transformOf } from './crs.js';
 import { centreX, centreY, columnAt, type Grid, rowAt, rowBands, STRIP_CELLS, type Window } from './grid.js';
 import type { Raster } from './raster.js';
 
-/** Indexes of the points inside the grid, from north to south. */
-function byRow(columns: Float64Array, rows: Float64Array, grid: Grid): Uint32Array {
-  const inside = (point: number): boolean =>
-    columns[point] >= 0 && columns[point] < grid.columns && rows[point] >= 0 && rows[point] < grid.rows;
-  const starts = new Uint32Array(grid.rows + 1);
-  for (let point = 0; point < rows.length; point++) if (inside(point)) starts[rows[point] + 1]++;
-  for (let row = 0; row < grid.rows; row++) starts[row + 1] += starts[row];
-  const order = new Uint32Array(starts[grid.rows]);
-  for (let point = 0; point < rows.length; point++) if (inside(point)) order[starts[rows[point]]++] = point;
-  return order;
+/** Points on a grid. */
+export interface Located {
+  columns: Int32Array;
+  rows: Int32Array;
+  /** Indexes of those inside the grid, from north to south. */
+  order: Uint32Array;
 }
 
-/** Coordinates are in the raster's own system, in any order. */
-export async function valuesAt(raster: Raster, xs: ArrayLike<number>, ys: ArrayLike<number>): Promise<Float64Array> {
+/** Coordinates are in the grid's own system, in any order. */
+export function locate(grid: Grid, xs: ArrayLike<number>, ys: ArrayLike<number>): Located {
+  const [columns, rows] = [new Int32Array(xs.length), new Int32Array(xs.length).fill(-1)];
+  const starts = new Uint32Array(grid.rows + 1);
+  for (let point = 0; point < xs.length; point++) {
+    const column = columnAt(grid, xs[point]);
+    const row = rowAt(grid, ys[point]);
+    if (!(column >= 0 && column < grid.columns && row >= 0 && row < grid.rows)) continue;
+    columns[point] = column;
+    rows[point] = row;
+    starts[row + 1]++;
+  }
+  for (let row = 0; row < grid.rows; row++) starts[row + 1] += starts[row];
+  const order = new Uint32Array(starts[grid.rows]);
+  for (let point = 0; point < rows.length; point++) if (rows[point] >= 0) order[starts[rows[point]]++] = point;
+  return { columns, rows, order };
+}
+
+/** Reading this many cells takes about as long as starting another read. */
+const CELLS_A_READ = 2 ** 13;
+
+/** The points from `first` on that one read should serve, and the window around them. */
+function nextBand({ columns, rows, order }: Located, first: number, grid: Grid): [points: Uint32Array, window: Window] {
+  const row = rows[order[first]];
+  const [beyond, widestGap] = [row + Math.ceil(STRIP_CELLS / grid.columns), Math.ceil(CELLS_A_READ / grid.columns)];
+  let [west, east, last, end] = [grid.columns, 0, row, first];
+  for (; end < order.length && rows[order[end]] < beyond && rows[order[end]] <= last + widestGap; end++) {
+    last = rows[order[end]];
+    west = Math.min(west, columns[order[end]]);
+    east = Math.max(east, columns[order[end]]);
+  }
+  // Whole rows are quicker to read than most of each.
+  if (2 * (east - west) > grid.columns) [west, east] = [0, grid.columns - 1];
+  return [order.subarray(first, end), { column: west, row, columns: east - west + 1, rows: last - row + 1 }];
+}
+
+/** The points must be located on the raster's grid. */
+export async function valuesOfLocated(raster: Raster, located: Located): Promise<Float64Array> {
   const { grid, nodata } = raster;
-  const columns = new Float64Array(xs).map((x) => columnAt(grid, x));
-  const rows = new Float64Array(ys).map((y) => rowAt(grid, y));
-  const order = byRow(columns, rows, grid);
-  const values = new Float64Array(xs.length).fill(NaN);
-  const height = Math.ceil(STRIP_CELLS / grid.columns);
-  const buffer = newCells(raster.cellType, Math.min(height, grid.rows) * grid.columns);
-  for (let first = 0, end = 0; first < order.length; first = end) {
-    const row = rows[order[first]];
-    let [west, east] = [Infinity, 0];
-    for (; end < order.length && rows[order[end]] < row + height; end++) {
-      west = Math.min(west, columns[order[end]]);
-      east = Math.max(east, columns[order[end]]);
-    }
-    // Whole rows are quicker to read than most of each.
-    if (2 * (east - west) > grid.columns) [west, east] = [0, grid.columns - 1];
-    const window = { column: west, row, columns: east - west + 1, rows: rows[order[end - 1]] - row + 1 };
+  const { columns, rows, order } = located;
+  const values = new Float64Array(rows.length).fill(NaN);
+  let buffer: Cells | undefined;
+  for (let first = 0; first < order.length;) {
+    const [points, window] = nextBand(located, first, grid);
+    const count = window.columns * window.rows;
+    if (!buffer || buffer.length < count) buffer = newCells(raster.cellType, count);
     const cells = await raster.read(window, buffer);
-    for (const point of order.subarray(first, end)) {
-      const value = cells[(rows[point] - row) * window.columns + columns[point] - west];
+    for (let at = 0; at < points.length; at++) {
+      const point = points[at];
+      const value = cells[(rows[point] - window.row) * window.columns + columns[point] - window.column];
       if (value !== nodata) values[point] = value;
     }
+    first += points.length;
   }
   return values;
 }
+
+export const valuesAt = (raster: Raster, xs: ArrayLike<number>, ys: ArrayLike<number>): Promise<Float64Array> =>
+  valuesOfLocated(raster, locate(raster.grid, xs, ys));
 
 function blankNodata(values: Float64Array, nodata: number): void {
   for (let at = 0; at < values.length; at++) if (values[at] === nodata) values[at] = NaN;

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import type { IHasher } from 'hash-wasm';
 import { z } from 'zod';
-import { isMissing, listFiles, readJson, writeJson } from './files.js';
+import { isMissing, listFiles, readJson, remove, writeJson } from './files.js';
 import type { Home } from './home.js';
 
 export function digestBytes(data: string | Uint8Array): string {
@@ -62,6 +62,8 @@ async function digestLargeFile(home: Home, path: string, stats: BigIntStats): Pr
   if (unsettledMs > 0) await sleep(unsettledMs);
   const digest = await fastDigest(path);
   home.create('digests');
+  // ext4 writes a file out at once when it replaces another, which a memo is not worth.
+  remove(memo);
   writeJson(memo, { path, stamp: stampOf(stats), digest });
   return digest;
 }

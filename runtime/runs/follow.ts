@@ -1,8 +1,8 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { RunFolder } from '../../activities/state/run-folder.js';
 import { messageOf, UserError } from '../../specs/shared/diagnostics.js';
 import { type EnvOption, readSettings } from '../settings.js';
 import { hasFlag, stackDaemon } from '../stack/control.js';
+import { RecordWatch } from './record-watch.js';
 import { revive } from './revive.js';
 import { type RunSummary, type StepSummary, summariseRun, summariseStep } from './summary.js';
 
@@ -30,6 +30,7 @@ export async function wait(runId: string, options: WaitOptions = {}): Promise<Ru
   const run = RunFolder.open(settings.home, runId);
   const stackIsDown = (): boolean => !settings.cluster && !stackDaemon(settings.home).running();
   if (run.record().status === 'running' && stackIsDown()) await revive(settings, run);
+  using watch = new RecordWatch(run);
   const seen = new Set<number>();
   const began = Date.now();
   let checkedAt = began;
@@ -38,7 +39,7 @@ export async function wait(runId: string, options: WaitOptions = {}): Promise<Ru
     const { status } = run.record();
     onProgress?.(progressSince(run, seen));
     if (status !== 'running') return summariseRun(settings, run);
-    await sleep(Math.min(250, 15 + (Date.now() - began) / 50), undefined, { signal });
+    await watch.rest(Math.min(250, 100 + (Date.now() - began) / 50), signal);
     if (!settings.cluster && hasFlag(settings.home, 'stopped')) {
       throw new UserError('stack-stopped', `the stack was stopped; \`headrace wait ${runId}\` continues the run`);
     }

@@ -52,8 +52,9 @@ export async function submit(graph: Graph, options: SubmitOptions = {}): Promise
 
   // Listed first: a twin command's run must either show up as running below, or get the same id as ours.
   const earlier = RunFolder.ids(home).filter((id) => id.startsWith(series));
-  for (const run of runningRuns(settings)) await revive(settings, run);
-  const running = runningRuns(settings);
+  const onRecord = runningRuns(settings);
+  for (const run of onRecord) await revive(settings, run);
+  const running = onRecord.length > 0 ? runningRuns(settings) : [];
   const twin = running.find((run) => run.id.startsWith(series));
   if (twin) return { runId: twin.id, attached: true };
   assertNoRival(graph, running);

@@ -7,7 +7,7 @@ import { readSavedModel, type SavedModel } from '../../../specs/openmodeller/sav
 import type { StepContext } from '../../step.js';
 import type { Values } from '../algorithm.js';
 import { SampledPoint } from '../sampling.js';
-import { flatten, rowsOf } from '../statistics.js';
+import { rowsOf } from '../statistics.js';
 
 export const OCCURRENCES_FILE = 'occurrences.json';
 export const SAMPLE_FILE = 'sample.json';
@@ -40,8 +40,8 @@ export function readProduct<Value>(
   return schema.parse(JSON.parse(readFileSync(productPath(context, stepId, name), 'utf8')));
 }
 
-export function writeBackground(context: StepContext, use: BackgroundUse, points: Values[]): void {
-  writeFileSync(join(context.productsFolder(), `background-${use}.f64`), flatten(points));
+export function writeBackground(context: StepContext, use: BackgroundUse, table: Float64Array): void {
+  writeFileSync(join(context.productsFolder(), `background-${use}.f64`), table);
 }
 
 export function readBackground(context: StepContext, sampleStep: string, use: BackgroundUse, layers: number): Values[] {

@@ -9,18 +9,20 @@ import { isIntactPart } from '../../raster/parts.js';
 import { type MapLayout, MapPartWriter } from '../../raster/probability-map.js';
 import { copy, listFolder, readJson, writeJson } from '../../state/files.js';
 import { defineHandler, type StepContext } from '../../step.js';
+import { Area } from '../assessment.js';
 import { evaluatorOf } from '../evaluator.js';
 import { LayerStack } from '../layers.js';
+import { layoutOf, tilesOf } from '../map-layout.js';
 import { loadModel } from '../model.js';
 import { countsOf } from '../normalisation.js';
-import { Area, layoutOf, projectTile, tilesOf } from '../projection.js';
+import { projectorOf } from '../projection.js';
 import { pacedPause } from './pacing.js';
 import { LAYOUT_FILE, readModel, tileName } from './products.js';
 
 type Params = ParamsOf<typeof projectKind>;
 
-/** An envelope settles most cells at a glance, so this many tiles are done sooner than they are handed out. */
-const QUICK_ENVELOPE_TILES = 4;
+/** Where a model settles whole spans of cells, this many tiles are done sooner than they are handed out. */
+const QUICK_TILES = 4;
 
 const TileRecord = Area.extend({ provenance: z.record(z.string(), z.string()).optional() });
 type TileRecord = z.infer<typeof TileRecord>;
@@ -47,36 +49,41 @@ function modelOf(params: Params, context: StepContext): ReturnType<typeof loadMo
   return loadModel(saved.algorithm, countsOf(saved.layers.length > 0 ? saved.layers : layers));
 }
 
-/** Makes the tile unless an earlier attempt has left it intact. */
-async function ensureTile(
+/** Makes those of the tiles that no earlier attempt has left intact. */
+async function ensureTiles(
   params: Params,
   context: StepContext,
   stack: LayerStack,
   layout: MapLayout,
-  index: number,
-): Promise<TileRecord> {
+  indexes: number[],
+): Promise<TileRecord[]> {
   const folder = context.checkpointFolder();
-  const path = join(folder, tileName(index));
-  const earlier = readJson(`${path}.json`, TileRecord);
-  if (earlier && isIntactPart(path)) return earlier;
+  const pathOf = (index: number): string => join(folder, tileName(index));
+  const pause = pacedPause(context);
+  const records = new Map<number, TileRecord>();
+  for (const index of indexes) {
+    const earlier = readJson(`${pathOf(index)}.json`, TileRecord);
+    if (earlier && isIntactPart(pathOf(index))) records.set(index, earlier);
+    await pause();
+  }
+  if (records.size === indexes.length) return [...records.values()];
 
   const model = await modelOf(params, context);
-  const tiles = tilesOf(layout.grid);
-  const done = listFolder(folder).filter((name) => name.endsWith('.json')).length;
-  context.progress({ message: `${done} of ${tiles.length} tiles`, done, total: tiles.length });
-
-  const pause = pacedPause(context);
   await using evaluator = await evaluatorOf(model, stack.layers.length, { ...context, pause });
-  using writer = new MapPartWriter(path, layout);
-  const area = await projectTile(stack, evaluator, layout, tiles[index], (values) =>
-    writer.write(values).then(() => pause()),
-  );
-  context.assertCurrent();
-  await writer.finish();
-  const record = { ...area, provenance: evaluator.provenance };
-  writeJson(`${path}.json`, record);
-  context.log.info(`projected tile ${index + 1} of ${tiles.length}`);
-  return record;
+  const project = await projectorOf(stack, model, evaluator, layout);
+  const tiles = tilesOf(layout.grid);
+  for (const index of indexes.filter((each) => !records.has(each))) {
+    const done = listFolder(folder).filter((name) => name.endsWith('.json')).length;
+    context.progress({ message: `${done} of ${tiles.length} tiles`, done, total: tiles.length });
+    using writer = new MapPartWriter(pathOf(index), layout);
+    const area = await project(tiles[index], (values) => writer.write(values).then(() => pause()));
+    context.assertCurrent();
+    await writer.finish();
+    records.set(index, { ...area, provenance: evaluator.provenance });
+    writeJson(`${pathOf(index)}.json`, records.get(index));
+    context.log.info(`projected tile ${index + 1} of ${tiles.length}`);
+  }
+  return indexes.map((index) => records.get(index)!);
 }
 
 /** The checkpoint stays until the step has succeeded, and a link keeps it at no cost. */
@@ -95,23 +102,23 @@ export const handler = defineHandler(projectKind, {
       withLayers(params, context, async (_stack, { grid }) => {
         const { length } = tilesOf(grid);
         return (
-          length === 1 || (length <= QUICK_ENVELOPE_TILES && (await modelOf(params, context)).envelope !== undefined)
+          length === 1 || (length <= QUICK_TILES && (await modelOf(params, context)).constantsWithin !== undefined)
         );
       }),
     split: (params, context) => withLayers(params, context, async (_stack, { grid }) => tilesOf(grid).length),
     part: (params, context, input) =>
       withLayers(params, context, async (stack, layout) => {
         const index = z.int().nonnegative().lt(tilesOf(layout.grid).length).parse(input);
-        await ensureTile(params, context, stack, layout, index);
+        await ensureTiles(params, context, stack, layout, [index]);
       }),
   },
 
   run: (params, context) =>
     withLayers(params, context, async (stack, layout) => {
-      const records: TileRecord[] = [];
-      for (const index of tilesOf(layout.grid).keys()) {
-        records.push(await ensureTile(params, context, stack, layout, index));
-        linkOrCopy(join(context.checkpointFolder(), tileName(index)), join(context.productsFolder(), tileName(index)));
+      const indexes = [...tilesOf(layout.grid).keys()];
+      const records = await ensureTiles(params, context, stack, layout, indexes);
+      for (const name of indexes.map(tileName)) {
+        linkOrCopy(join(context.checkpointFolder(), name), join(context.productsFolder(), name));
         await context.pause();
       }
       const total = (count: keyof Area): number => records.reduce((sum, record) => sum + record[count], 0);

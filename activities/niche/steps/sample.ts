@@ -29,14 +29,17 @@ export const handler = defineHandler(sampleKind, {
 
     // Some algorithms take one random point for each presence.
     const wanted = ROC_RANDOM_POINTS + Math.max(params.randomPoints, presences.points.length);
-    const drawn = stack ? await drawBackground(stack, wanted, Random.seeded(seed, 'background'), pause) : [];
-    if (stack && drawn.length < wanted) {
-      const message = `so few cells have values that only ${drawn.length} of ${wanted} random points were found; crop the mask`;
+    const random = Random.seeded(seed, 'background');
+    const drawn = stack ? await drawBackground(stack, wanted, random, pause) : new Float64Array();
+    const width = stack?.layers.length ?? 1;
+    const found = drawn.length / width;
+    if (stack && found < wanted) {
+      const message = `so few cells have values that only ${found} of ${wanted} random points were found; crop the mask`;
       context.warn('sparse-mask', message, context.step.source);
     }
-    const forRoc = Math.min(ROC_RANDOM_POINTS, drawn.length >> 1);
-    writeBackground(context, 'assess', drawn.slice(0, forRoc));
-    writeBackground(context, 'fit', drawn.slice(forRoc));
+    const forRoc = width * Math.min(ROC_RANDOM_POINTS, found >> 1);
+    writeBackground(context, 'assess', drawn.subarray(0, forRoc));
+    writeBackground(context, 'fit', drawn.subarray(forRoc));
 
     const layerRanges: Sample['layerRanges'] = [];
     for (const raster of params.layerRanges && stack ? stack.layers : [])

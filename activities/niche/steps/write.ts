@@ -1,7 +1,8 @@
 import { writeKind } from '../../../compiler/openmodeller/kinds.js';
 import { assembleMap } from '../../raster/probability-map.js';
 import { defineHandler } from '../../step.js';
-import { Area, Layout, tilesOf } from '../projection.js';
+import { Area } from '../assessment.js';
+import { Layout, tilesOf } from '../map-layout.js';
 import { labelled, percent } from '../report/presentation.js';
 import { mapSection } from '../report/map.js';
 import { LAYOUT_FILE, productPath, readProduct, Sample, SAMPLE_FILE, tileName } from './products.js';

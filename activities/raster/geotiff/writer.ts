@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import { bytesPerCell, type Cells, isFloat } from '../cells.js';
 import { appendBytes } from '../file-bytes.js';
 import { stripRows } from '../grid.js';
-import { copyStrips, PartWriter, type RasterLayout, stripLengths } from '../parts.js';
+import { PartWriter, type RasterLayout, stripLengths, stripsOf } from '../parts.js';
 import { temporaryFolder } from '../temporary.js';
 import { COMPRESSION } from './decode.js';
 import { geoKeysOf } from './geo-keys.js';
@@ -81,16 +81,14 @@ function headOf(fields: Field[], big: boolean): Buffer {
 /** Leaves room for the directory below TIFF's limit of 4 GiB. */
 const BIG_FROM_BYTES = 2 ** 32 - 2 ** 27;
 
-/** Joins parts, from north to south, without decoding them. The file is a BigTIFF when it has to be, or on request. */
+/** Joins parts, from north to south, without decompressing them. The file is a BigTIFF when it has to be, or on request. */
 export async function assembleGeoTiff(
   path: string,
   layout: RasterLayout,
   parts: string[],
   { bigTiff = false, pause = async (): Promise<void> => {} } = {},
 ): Promise<void> {
-  const lengths = parts.flatMap(stripLengths);
-  const expected = Math.ceil(layout.grid.rows / stripRows(layout.grid));
-  if (lengths.length !== expected) throw new Error(`the parts of ${path} hold ${lengths.length} strips of ${expected}`);
+  const lengths = stripLengths(layout, parts);
   const big = bigTiff || lengths.reduce((sum, length) => sum + length, 0) > BIG_FROM_BYTES;
   const keys = await geoKeysOf(layout.crs);
   const headWithStripsAt = (position: number): Buffer => {
@@ -100,8 +98,8 @@ export async function assembleGeoTiff(
   const descriptor = openSync(path, 'w');
   try {
     appendBytes(descriptor, headWithStripsAt(headWithStripsAt(0).length));
-    for (const part of parts) {
-      copyStrips(part, descriptor);
+    for (const strip of stripsOf(parts, lengths)) {
+      appendBytes(descriptor, strip);
       await pause();
     }
   } finally {
