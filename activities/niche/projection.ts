@@ -2,7 +2,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { UserError } from '../../specs/shared/diagnostics.js';
 import { type Cells, newCells } from '../raster/cells.js';
-import { rowBands, STRIP_CELLS, stripRows, type Window } from '../raster/grid.js';
+import { STRIP_CELLS, type Window } from '../raster/grid.js';
 import type { MapLayout } from '../raster/probability-map.js';
 import type { Raster } from '../raster/raster.js';
 import { readOnGrid } from '../raster/sample.js';
@@ -19,9 +19,16 @@ interface BlockSource {
   read(block: Window): Promise<Cells>;
 }
 
+/** With all its layers, a block of this size stays in the processor's cache. */
+const SMALL_BLOCK_CELLS = 2 ** 15;
+
+async function liesOnGrid(raster: Raster, { grid, crs }: MapLayout): Promise<boolean> {
+  return isDeepStrictEqual(raster.grid, grid) && (await raster.crs()) === crs;
+}
+
 /** A raster on the map's own grid is read as it is stored, which saves widening every cell. */
-async function blockSourceOf(raster: Raster, { grid, crs }: MapLayout, capacity: number): Promise<BlockSource> {
-  if (isDeepStrictEqual(raster.grid, grid) && (await raster.crs()) === crs) {
+function blockSourceOf(raster: Raster, onGrid: boolean, { grid, crs }: MapLayout, capacity: number): BlockSource {
+  if (onGrid) {
     const stored = newCells(raster.cellType, capacity);
     return { blank: raster.nodata ?? NaN, read: (block) => raster.read(block, stored) };
   }
@@ -52,8 +59,12 @@ export async function projectorOf(
 ): Promise<TileProjector> {
   const { grid } = layout;
   const { rasters } = stack;
-  const capacity = stripRows(grid) * grid.columns;
-  const sources = await Promise.all(rasters.map((raster) => blockSourceOf(raster, layout, capacity)));
+  const onGrid = await Promise.all(rasters.map((raster) => liesOnGrid(raster, layout)));
+  // Resampling and a GPU both have a high cost for each block.
+  const small = onGrid.every(Boolean) && evaluator.provenance?.device !== 'cuda';
+  const height = Math.min(grid.rows, Math.ceil((small ? SMALL_BLOCK_CELLS : STRIP_CELLS) / grid.columns));
+  const capacity = height * grid.columns;
+  const sources = rasters.map((raster, at) => blockSourceOf(raster, onGrid[at], layout, capacity));
   if (stack.zeroMasks) sources[rasters.indexOf(stack.mask)].blank = 0;
   const layers = stack.layers.map((layer) => rasters.indexOf(layer));
   const sieve = new BlockSieve(capacity, rasters.length, layers, model);
@@ -61,7 +72,8 @@ export async function projectorOf(
 
   return async (tile, write) => {
     const area = { cells: 0, presentCells: 0 };
-    for (const block of rowBands(grid, STRIP_CELLS, tile)) {
+    for (let row = 0; row < tile.rows; row += height) {
+      const block = { ...tile, row: tile.row + row, rows: Math.min(height, tile.rows - row) };
       const values = results.subarray(0, block.rows * block.columns);
       const read: Cells[] = [];
       sieve.begin(values.length);

@@ -9,6 +9,7 @@ import { currentBuild, type Env, type Home } from '../state/home.js';
 import { packagePath } from '../../specs/shared/package-path.js';
 import { lockHolder, tryLock } from '../state/lock.js';
 import { identifyProcess, ProcessIdentity, stopProcess } from './identity.js';
+import { SMALL_YOUNG_HEAP } from './node-flags.js';
 import { lastLines } from './run-process.js';
 
 const START_TIMEOUT_MS = 120_000;
@@ -96,7 +97,7 @@ export class Daemon<Address> {
     }
     const log = openSync(this.logPath, 'a');
     // The home is repeated as an argument so that `ps` shows whose daemon this is.
-    const child = spawn(process.execPath, [packagePath('dist', this.entry), this.home.root], {
+    const child = spawn(process.execPath, [SMALL_YOUNG_HEAP, packagePath('dist', this.entry), this.home.root], {
       cwd: this.home.root,
       env: { ...env, HEADRACE_HOME: this.home.root },
       detached: true,

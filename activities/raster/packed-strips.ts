@@ -4,6 +4,8 @@
 /** Packing stops once it would save less than this share of a strip. */
 const LEAST_SAVING = 3 / 4;
 
+let draft = new Int32Array();
+
 const halvesOf = (bytes: Uint8Array): Int32Array => new Int32Array(bytes.buffer, bytes.byteOffset, bytes.length / 4);
 
 /** `strip` itself, or something shorter. It must start on a word. */
@@ -11,14 +13,18 @@ export function packStrip(strip: Uint8Array): Uint8Array {
   if (strip.length % 8 !== 0) return strip;
   const halves = halvesOf(strip);
   const most = halves.length * (1 - LEAST_SAVING);
-  const runs: number[] = [];
+  if (draft.length < most) draft = new Int32Array(Math.ceil(most));
+  let length = 0;
   for (let start = 0, end = 2; start < halves.length; start = end, end += 2) {
+    if (length + 3 > most) return strip;
     const low = halves[start];
     const high = halves[start + 1];
     while (end < halves.length && halves[end] === low && halves[end + 1] === high) end += 2;
-    if (runs.push((end - start) / 2, low, high) > most) return strip;
+    draft[length++] = (end - start) / 2;
+    draft[length++] = low;
+    draft[length++] = high;
   }
-  return new Uint8Array(Int32Array.from(runs).buffer);
+  return new Uint8Array(draft.slice(0, length).buffer);
 }
 
 /** Fills `strip`. Both must start on a word. */

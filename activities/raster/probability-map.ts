@@ -67,10 +67,10 @@ export class MapPartWriter extends PartWriter {
   }
 
   override async write(probabilities: Cells): Promise<void> {
-    if (this.stored?.length !== probabilities.length)
+    if (!this.stored || this.stored.length < probabilities.length)
       this.stored = newCells(this.format.cellType, probabilities.length);
     store(probabilities, this.format, this.stored);
-    await super.write(this.stored);
+    await super.write(this.stored.subarray(0, probabilities.length));
   }
 }
 

@@ -4,6 +4,16 @@ import { transformOf } from './crs.js';
 import { centreX, centreY, columnAt, type Grid, rowAt, rowBands, STRIP_CELLS, type Window } from './grid.js';
 import type { Raster } from './raster.js';
 
+/** Each window overwrites the last, so that reading many leaves no garbage. */
+function readerOf(raster: Raster): (window: Window) => Promise<Cells> {
+  let buffer = newCells(raster.cellType, 0);
+  return (window) => {
+    const count = window.columns * window.rows;
+    if (buffer.length < count) buffer = newCells(raster.cellType, Math.max(count, 2 * buffer.length));
+    return raster.read(window, buffer);
+  };
+}
+
 /** Points on a grid. */
 export interface Located {
   columns: Int32Array;
@@ -53,12 +63,10 @@ export async function valuesOfLocated(raster: Raster, located: Located): Promise
   const { grid, nodata } = raster;
   const { columns, rows, order } = located;
   const values = new Float64Array(rows.length).fill(NaN);
-  let buffer: Cells | undefined;
+  const read = readerOf(raster);
   for (let first = 0; first < order.length;) {
     const [points, window] = nextBand(located, first, grid);
-    const count = window.columns * window.rows;
-    if (!buffer || buffer.length < count) buffer = newCells(raster.cellType, count);
-    const cells = await raster.read(window, buffer);
+    const cells = await read(window);
     for (let at = 0; at < points.length; at++) {
       const point = points[at];
       const value = cells[(rows[point] - window.row) * window.columns + columns[point] - window.column];
@@ -97,6 +105,7 @@ async function readAligned(raster: Raster, grid: Grid, window: Window, into: Flo
     return;
   }
   const width = east - west + 1;
+  const read = readerOf(raster);
   const sameColumns = columns.every((column, at) => column === west + at);
   for (let first = 0, end = 1; first < rows.length; first = end++) {
     if (rows[first] < 0) {
@@ -105,12 +114,8 @@ async function readAligned(raster: Raster, grid: Grid, window: Window, into: Flo
     }
     const adjoins = (at: number): boolean => rows[at] === rows[at - 1] || rows[at] === rows[at - 1] + 1;
     while (end < rows.length && adjoins(end) && (end - first) * width < STRIP_CELLS) end++;
-    const cells = await raster.read({
-      column: west,
-      row: rows[first],
-      columns: width,
-      rows: rows[end - 1] - rows[first] + 1,
-    });
+    const band = { column: west, row: rows[first], columns: width, rows: rows[end - 1] - rows[first] + 1 };
+    const cells = await read(band);
     for (let at = first; at < end; at++) {
       const start = (rows[at] - rows[first]) * width;
       if (sameColumns) into.set(cells.subarray(start, start + width), at * window.columns);

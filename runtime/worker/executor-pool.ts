@@ -1,5 +1,6 @@
 import { type ChildProcess, fork } from 'node:child_process';
 import { signalGroup } from '../../activities/process/identity.js';
+import { SMALL_YOUNG_HEAP } from '../../activities/process/node-flags.js';
 import { guardProcessGroup } from '../../activities/process/reaper.js';
 import type { Home } from '../../activities/state/home.js';
 import { packagePath } from '../../specs/shared/package-path.js';
@@ -50,7 +51,7 @@ export class ExecutorPool {
   private spawn(): ChildProcess {
     const executor = fork(packagePath('dist/runtime/worker/executor-main.js'), [this.home.root], {
       env: { ...process.env, HEADRACE_HOME: this.home.root },
-      execArgv: ['--expose-gc'],
+      execArgv: ['--expose-gc', SMALL_YOUNG_HEAP],
       detached: process.platform !== 'win32',
       stdio: ['ignore', 'inherit', 'inherit', 'ipc'],
     });

@@ -1,4 +1,4 @@
-// Each tile of the map is a task that leaves its cells and its counts in the checkpoint folder.
+// Each tile of the map leaves its cells and its counts in the checkpoint folder. A task makes one tile or a few.
 import { linkSync } from 'node:fs';
 import { join } from 'node:path';
 import { z } from 'zod';
@@ -23,6 +23,10 @@ type Params = ParamsOf<typeof projectKind>;
 
 /** Where a model settles whole spans of cells, this many tiles are done sooner than they are handed out. */
 const QUICK_TILES = 4;
+
+/** Enough tasks that the slots end at about the same time. */
+const TASKS_PER_SLOT = 4;
+const MOST_TILES_PER_TASK = 8;
 
 const TileRecord = Area.extend({ provenance: z.record(z.string(), z.string()).optional() });
 type TileRecord = z.infer<typeof TileRecord>;
@@ -86,6 +90,13 @@ async function ensureTiles(
   return indexes.map((index) => records.get(index)!);
 }
 
+/** The indexes of each task's tiles. Tiles that share a task share its open layers, model and buffers. */
+function tasksOf({ grid }: MapLayout, { options }: StepContext): number[][] {
+  const indexes = [...tilesOf(grid).keys()];
+  const size = Math.min(MOST_TILES_PER_TASK, Math.ceil(indexes.length / (TASKS_PER_SLOT * options.jobs)));
+  return indexes.filter((index) => index % size === 0).map((first) => indexes.slice(first, first + size));
+}
+
 /** The checkpoint stays until the step has succeeded, and a link keeps it at no cost. */
 function linkOrCopy(from: string, to: string): void {
   try {
@@ -105,11 +116,12 @@ export const handler = defineHandler(projectKind, {
           length === 1 || (length <= QUICK_TILES && (await modelOf(params, context)).constantsWithin !== undefined)
         );
       }),
-    split: (params, context) => withLayers(params, context, async (_stack, { grid }) => tilesOf(grid).length),
+    split: (params, context) => withLayers(params, context, async (_stack, layout) => tasksOf(layout, context).length),
     part: (params, context, input) =>
       withLayers(params, context, async (stack, layout) => {
-        const index = z.int().nonnegative().lt(tilesOf(layout.grid).length).parse(input);
-        await ensureTiles(params, context, stack, layout, [index]);
+        // A workflow that 0.1.0 began has a task for every tile. What its tasks leave undone, `run` does.
+        const indexes = tasksOf(layout, context)[z.int().nonnegative().parse(input)] ?? [];
+        await ensureTiles(params, context, stack, layout, indexes);
       }),
   },
 
