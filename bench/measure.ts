@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Sandbox } from '../test/support/sandbox.js';
 
 /** One line of the benchmark table. */
@@ -29,6 +30,12 @@ export async function secondsOf(work: () => unknown): Promise<number> {
   return (performance.now() - began) / 1_000;
 }
 
+/** Of the programs that this process has run to their end, in user and system mode. */
+export function childCpuSeconds(): number {
+  const fields = readFileSync('/proc/self/stat', 'utf8').split(') ').at(-1)!.split(' ');
+  return (Number(fields[13]) + Number(fields[14])) / 100;
+}
+
 export const median = (values: number[]): number => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 export async function medianSeconds(times: number, work: (round: number) => unknown): Promise<number> {
@@ -55,7 +62,12 @@ export async function memoryOf(
   work: () => Promise<unknown>,
 ): Promise<{ idleMiB: number; addedMiB: number }> {
   const sample = (): number => memoryMiB(sandbox.processes().map(({ pid }) => pid));
-  const idleMiB = sample();
+  // `up` returns while the worker is still loading.
+  let idleMiB = 0;
+  for (let next = sample(); next > idleMiB + 1; next = sample()) {
+    idleMiB = next;
+    await sleep(1_000);
+  }
   let peak = idleMiB;
   const timer = setInterval(() => (peak = Math.max(peak, sample())), 150);
   await work().finally(() => clearInterval(timer));
