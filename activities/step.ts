@@ -113,6 +113,11 @@ export interface Handler<Params> {
    */
   hiddenInputs?(params: Params, surroundings: Surroundings): Promise<Record<string, string> | undefined>;
   /**
+   * Asked before any step has run, so it may only glance at the inputs. True spares the step its driver, and the
+   * activity that would ask `isQuick`.
+   */
+  isPlainlyQuick?(params: Params, surroundings: Surroundings): Promise<boolean>;
+  /**
    * What the kind's driver may call. `input` comes through Temporal: check it, and take no command or path from it.
    * A task `isQuick` is asked first, and spares the step its driver by returning true.
    */
@@ -132,6 +137,7 @@ export function defineHandler<Params>(kind: Kind<Params>, work: Handler<Params>)
     run: (params, context) => work.run(checked(params), context),
     hiddenInputs: async (params, surroundings) =>
       work.hiddenInputs ? work.hiddenInputs(checked(params), surroundings) : {},
+    isPlainlyQuick: async (params, surroundings) => work.isPlainlyQuick?.(checked(params), surroundings) ?? false,
     tasks: Object.fromEntries(tasks),
   };
 }

@@ -1,5 +1,6 @@
 import type { Page, StepOutline } from '../../compiler/dispatch.js';
 import { loadKind } from '../../compiler/formats.js';
+import { loadHandler } from '../handlers.js';
 import { stepOutcome, succeeded } from '../state/records.js';
 import { decide } from './execute.js';
 import type { OpenRun } from './open-run.js';
@@ -31,6 +32,15 @@ async function reuseAtOnce(run: OpenRun, index: number): Promise<boolean> {
   return decision !== undefined && 'status' in decision && succeeded(decision);
 }
 
+async function isPlainlyQuick(run: OpenRun, index: number): Promise<boolean> {
+  const surroundings = run.surroundings(index);
+  const { graph, step } = surroundings;
+  // As above, a fault is left for the step.
+  return loadHandler(graph.format, step.kind)
+    .then((handler) => handler.isPlainlyQuick(step.params, surroundings))
+    .catch(() => false);
+}
+
 /** The next steps to run. Those that can be reused are settled here, so an unchanged graph costs one activity. */
 export async function openPage(run: OpenRun, fromStep: number): Promise<Page> {
   const { folder } = run;
@@ -44,7 +54,8 @@ export async function openPage(run: OpenRun, fromStep: number): Promise<Page> {
     const { id, kind, summary } = steps[index];
     const needs = steps[index].needs.flatMap((need) => outlines.get(need)?.index ?? []);
     if (needs.length === 0 && (await reuseAtOnce(run, index))) continue;
-    const { queue, driver } = await loadKind(format, kind);
+    const { queue, driver: usual } = await loadKind(format, kind);
+    const driver = usual === 'parts' && (await isPlainlyQuick(run, index)) ? undefined : usual;
     const outline = { index, id: id.slice(0, 120), kind, summary: summary.slice(0, 160), queue, driver, needs };
     characters += JSON.stringify(outline).length;
     outlines.set(id, outline);

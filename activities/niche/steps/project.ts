@@ -3,12 +3,16 @@ import { linkSync } from 'node:fs';
 import { join } from 'node:path';
 import { z } from 'zod';
 import type { ParamsOf } from '../../../compiler/kind.js';
-import { projectKind } from '../../../compiler/openmodeller/kinds.js';
+import { fitKind, projectKind } from '../../../compiler/openmodeller/kinds.js';
+import { readSavedModel } from '../../../specs/openmodeller/saved-model.js';
+import { maskOf } from '../../../specs/openmodeller/request.js';
 import { UserError } from '../../../specs/shared/diagnostics.js';
+import { GeoTiff } from '../../raster/geotiff/reader.js';
+import type { Grid } from '../../raster/grid.js';
 import { isIntactPart } from '../../raster/parts.js';
 import { type MapLayout, MapPartWriter } from '../../raster/probability-map.js';
 import { copy, listFolder, readJson, writeJson } from '../../state/files.js';
-import { defineHandler, type StepContext } from '../../step.js';
+import { defineHandler, type StepContext, type Surroundings } from '../../step.js';
 import { Area } from '../assessment.js';
 import { evaluatorOf } from '../evaluator.js';
 import { LayerStack } from '../layers.js';
@@ -21,8 +25,8 @@ import { LAYOUT_FILE, readModel, tileName } from './products.js';
 
 type Params = ParamsOf<typeof projectKind>;
 
-/** Where a model settles whole spans of cells, this many tiles are done sooner than they are handed out. */
-const QUICK_TILES = 4;
+/** BIOCLIM settles whole spans of cells, so this many of its tiles are done sooner than they are handed out. */
+const QUICK_BIOCLIM_TILES = 4;
 
 /** Enough tasks that the slots end at about the same time. */
 const TASKS_PER_SLOT = 4;
@@ -90,6 +94,14 @@ async function ensureTiles(
   return indexes.map((index) => records.get(index)!);
 }
 
+function isQuickOn(grid: Grid, { model }: Params, { graph }: Surroundings): boolean {
+  const { length } = tilesOf(grid);
+  if (length > QUICK_BIOCLIM_TILES) return false;
+  if (length === 1) return true;
+  if ('file' in model) return readSavedModel(model.file.path, model.file.source).algorithmId === 'BIOCLIM';
+  return fitKind.params.parse(graph.steps.find(({ id }) => id === model.fitStep)?.params).algorithm.id === 'BIOCLIM';
+}
+
 /** The indexes of each task's tiles. Tiles that share a task share its open layers, model and buffers. */
 function tasksOf({ grid }: MapLayout, { options }: StepContext): number[][] {
   const indexes = [...tilesOf(grid).keys()];
@@ -107,15 +119,18 @@ function linkOrCopy(from: string, to: string): void {
 }
 
 export const handler = defineHandler(projectKind, {
+  /** The map has the mask's size unless there is a template, and a GeoTIFF tells its size at a glance. */
+  async isPlainlyQuick(params, surroundings) {
+    const { path } = maskOf(params.environment);
+    if (!/\.tiff?$/i.test(path) || (params.template && params.template.path !== path)) return false;
+    using mask = await GeoTiff.open(path);
+    return isQuickOn(mask.grid, params, surroundings);
+  },
+
   tasks: {
     /** Opening the layers also converts those that need it, once for all tiles. */
     isQuick: (params, context) =>
-      withLayers(params, context, async (_stack, { grid }) => {
-        const { length } = tilesOf(grid);
-        return (
-          length === 1 || (length <= QUICK_TILES && (await modelOf(params, context)).constantsWithin !== undefined)
-        );
-      }),
+      withLayers(params, context, async (_stack, { grid }) => isQuickOn(grid, params, context)),
     split: (params, context) => withLayers(params, context, async (_stack, layout) => tasksOf(layout, context).length),
     part: (params, context, input) =>
       withLayers(params, context, async (stack, layout) => {
