@@ -1,5 +1,6 @@
 #!/usr/bin/env node
 // Commands import what they need when they run, so that `--help` and `check` start fast and load no native module.
+import './zod-setup.js';
 import { Command, CommanderError } from 'commander';
 import { currentBuild, messageOf, redactor, systemCode, UserError } from '../runtime/front.js';
 import * as globio from './commands/globio.js';

@@ -1,48 +1,34 @@
 // Node takes longer to load a few hundred small modules than most commands take to run, so the command is bundled.
-import { rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { build } from 'esbuild';
+import { build } from 'rolldown';
 import { root } from './source-digest.js';
 
 /** Needed by nearly every command. NOTICE.md names them, since the package then holds a copy. */
 const BUNDLED = ['zod', 'commander', 'js-yaml', 'fastest-levenshtein'];
+/** The bundler's own stand-ins for syntax that Node 20 lacks. */
+const HELPERS = '@oxc-project/runtime';
 
-const leaveOtherPackages = {
-  name: 'leave-other-packages',
-  setup: (bundler) =>
-    bundler.onResolve({ filter: /^[^./]/ }, ({ path, kind }) =>
-      kind === 'entry-point' || BUNDLED.includes(path) ? undefined : { path, external: true },
-    ),
-};
+/** These and all that they import share one file, which is all that `run` needs besides its format. */
+const CORE = /[\\/]cli[\\/]((zod-setup|run-spec)\.ts$|commands[\\/][^\\/]+\.ts$)/;
 
-/** zod's messages in other languages are half of its size. */
-const onlyEnglish = {
-  name: 'only-english',
-  setup: (bundler) =>
-    bundler.onLoad({ filter: /zod[\\/]v4[\\/]locales[\\/]index\.js$/ }, () => ({
-      contents: "export { default as en } from './en.js';",
-    })),
-};
+const isOtherPackage = (id, importer, isResolved) =>
+  importer !== undefined && !isResolved && /^[\w@]/.test(id) && !BUNDLED.includes(id) && !id.startsWith(HELPERS);
 
 export async function bundleCommand() {
-  const outdir = join(root, 'dist', 'cli');
-  rmSync(outdir, { recursive: true });
   await build({
-    entryPoints: [join(root, 'cli', 'main.ts')],
-    outdir,
-    bundle: true,
-    splitting: true,
-    format: 'esm',
+    cwd: root,
+    input: join(root, 'cli', 'main.ts'),
     platform: 'node',
-    target: 'node20',
-    minifyWhitespace: true,
-    preserveSymlinks: true,
-    lineLimit: 200,
-    plugins: [leaveOtherPackages, onlyEnglish],
-    // commander is CommonJS, and requires Node's own modules.
-    banner: {
-      js: "import { createRequire as requireAt } from 'node:module'; const require = requireAt(import.meta.url);",
+    external: isOtherPackage,
+    transform: { target: 'node20' },
+    resolve: { symlinks: false },
+    checks: { ineffectiveDynamicImport: false },
+    output: {
+      dir: join(root, 'dist', 'cli'),
+      cleanDir: true,
+      format: 'esm',
+      comments: { legal: true, annotation: false, jsdoc: false },
+      codeSplitting: { groups: [{ name: 'core', test: CORE }] },
     },
-    logLevel: 'error',
   });
 }
