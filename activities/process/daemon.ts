@@ -8,8 +8,8 @@ import { readJson, writeJson } from '../state/files.js';
 import { currentBuild, type Env, type Home } from '../state/home.js';
 import { packagePath } from '../../specs/shared/package-path.js';
 import { lockHolder, tryLock } from '../state/lock.js';
+import { SMALL_YOUNG_HEAP } from './footprint.js';
 import { identifyProcess, ProcessIdentity, stopProcess } from './identity.js';
-import { SMALL_YOUNG_HEAP } from './node-flags.js';
 import { lastLines } from './run-process.js';
 
 const START_TIMEOUT_MS = 120_000;

@@ -2,6 +2,7 @@ import { existsSync, statSync, writeFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { z } from 'zod';
 import { Daemon } from '../../activities/process/daemon.js';
+import { THRIFTY_MALLOC } from '../../activities/process/footprint.js';
 import { ProcessIdentity, stopProcess } from '../../activities/process/identity.js';
 import { readJson, remove } from '../../activities/state/files.js';
 import { currentBuild, type Home } from '../../activities/state/home.js';
@@ -71,7 +72,7 @@ export async function ensureStack(
     await warehouseDaemon(home).stop();
   } else if (notice) return notice.address;
   const { findTemporal } = await import('./temporal-binary.js');
-  return daemon.ensure({ ...env, HEADRACE_TEMPORAL_BIN: await findTemporal(env, onNote) });
+  return daemon.ensure({ ...THRIFTY_MALLOC, ...env, HEADRACE_TEMPORAL_BIN: await findTemporal(env, onNote) });
 }
 
 /** Starts the local stack and keeps it from leaving when idle. */

@@ -1,6 +1,6 @@
 import { type ChildProcess, fork } from 'node:child_process';
+import { SMALL_YOUNG_HEAP } from '../../activities/process/footprint.js';
 import { signalGroup } from '../../activities/process/identity.js';
-import { SMALL_YOUNG_HEAP } from '../../activities/process/node-flags.js';
 import { guardProcessGroup } from '../../activities/process/reaper.js';
 import type { Home } from '../../activities/state/home.js';
 import { packagePath } from '../../specs/shared/package-path.js';
