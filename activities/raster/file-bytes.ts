@@ -15,7 +15,7 @@ export function appendBytes(descriptor: number, bytes: Uint8Array): void {
   for (let done = 0; done < bytes.length;) done += writeSync(descriptor, bytes, done);
 }
 
-const CHUNK_BYTES = 2 ** 20;
+const CHUNK_BYTES = 2 ** 16;
 
 /** The first `length` bytes of a file. Each chunk is overwritten by the next. */
 export function* chunksOf(descriptor: number, length: number): Generator<Uint8Array> {

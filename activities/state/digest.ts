@@ -29,8 +29,8 @@ const Remembered = z.object({ path: z.string(), stamp: z.string(), digest: z.str
 // Unlike the modification time, the change time cannot be set back, so an edit cannot hide behind it.
 const stampOf = (stats: BigIntStats): string => [stats.ino, stats.size, stats.mtimeNs, stats.ctimeNs].join(' ');
 
-const CHUNK_BYTES = 2 ** 18;
-const CHUNKS_A_TURN = 64;
+const CHUNK_BYTES = 2 ** 16;
+const CHUNKS_A_TURN = 256;
 const QUICK_TO_READ_BYTES = 2 ** 26;
 /** Each reserves gigabytes of address space, so they are used again. */
 const idleHashers: IHasher[] = [];
