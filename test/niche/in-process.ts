@@ -39,6 +39,8 @@ export class InProcessRun {
       void this.diagnostics.push({ severity, code, message, source });
     const context = {
       step,
+      graph: { steps: this.steps },
+      options: { jobs: 1 },
       env: { HEADRACE_DEVICE: 'cpu' },
       log: { info: (message) => this.logged.push(message) },
       pause: async () => {},
