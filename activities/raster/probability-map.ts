@@ -81,7 +81,7 @@ export async function assembleMap(
   parts: string[],
   scratchFolder: string,
 ): Promise<Preview> {
-  const { translation, scale = 1 }: MapFormat = MAP_FORMATS[layout.type];
+  const { translation, scale }: MapFormat = MAP_FORMATS[layout.type];
   const geoTiffPath = translation ? join(scratchFolder, 'map.tif') : path;
   await assembleGeoTiff(geoTiffPath, rasterLayout(layout), parts);
   if (translation) (await loadGdal()).translate(geoTiffPath, path, translation, { sidecar: translation === ASCII });
@@ -89,5 +89,5 @@ export async function assembleMap(
   if (translation === ASCII && !existsSync(`${path}.aux.xml`)) writeFileSync(`${path}.aux.xml`, '<PAMDataset/>\n');
   using map = await GeoTiff.open(geoTiffPath);
   const preview = await previewOf(map);
-  return { ...preview, values: preview.values.map((value) => value / scale) };
+  return scale ? { ...preview, values: preview.values.map((value) => value / scale) } : preview;
 }

@@ -85,8 +85,10 @@ function classed({ values, classNames }: MapOptions): Colouring | undefined {
 
 function pngOf({ values, columns, rows }: MapOptions, colouring: Colouring): Uint8Array {
   const data = new Uint8Array(columns * rows);
-  for (let cell = 0; cell < data.length; cell++)
-    if (!Number.isNaN(values[cell])) data[cell] = 1 + colouring.indexOf(values[cell]);
+  for (let cell = 0; cell < data.length; cell++) {
+    if (cell > 0 && values[cell] === values[cell - 1]) data[cell] = data[cell - 1];
+    else if (!Number.isNaN(values[cell])) data[cell] = 1 + colouring.indexOf(values[cell]);
+  }
   // fast-png needs the clear entry first.
   const palette = [[0, 0, 0, 0], ...colouring.colours.map((colour) => [...colour, 255])];
   return encode({ width: columns, height: rows, data, channels: 1, palette }, { zlib: { level: 1 } });
