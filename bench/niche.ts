@@ -6,8 +6,9 @@ import type { Sandbox } from '../test/support/sandbox.js';
 import { type Benchmark, childCpuSeconds, median, memoryOf, type Row, secondsOf } from './measure.js';
 import { type Algorithm, ALGORITHMS, LAYERS, writeWorkload } from './niche-workload.js';
 
-/** Its CPU seconds on a 2-core AMD EPYC. */
+/** Its CPU seconds on a 2-core AMD EPYC, and its peak memory, at 4 million cells. */
 const STATED_SECONDS = { BIOCLIM: 4.7, SVM: 10.7 };
+const STATED_MIB = 210;
 const BIOCLIM_PERCENT_PRESENT = '12.71';
 const SIDE = 2_000;
 const LEAST_RATIO = 5;
@@ -54,7 +55,7 @@ async function speedRows(sandbox: Sandbox, algorithm: Algorithm): Promise<Row[]>
   return theirs.length > 0 ? [against(median(theirs), 'run in turn'), stated] : [stated];
 }
 
-async function memoryRow(sandbox: Sandbox, algorithm: Algorithm): Promise<Row> {
+async function memoryRows(sandbox: Sandbox, algorithm: Algorithm): Promise<Row[]> {
   const found: Record<'small' | 'large', Awaited<ReturnType<typeof memoryOf>>[]> = { small: [], large: [] };
   while (found.large.length < MEMORY_ROUNDS) {
     for (const folder of ['small', 'large'] as const) {
@@ -66,14 +67,15 @@ async function memoryRow(sandbox: Sandbox, algorithm: Algorithm): Promise<Row> {
   }
   const [small, large] = [found.small, found.large].map((runs) => Math.round(median(runs.map((run) => run.addedMiB))));
   const idle = Math.round(median([...found.small, ...found.large].map((run) => run.idleMiB)));
-  return {
+  const against = (peer: string, mib: number): Row => ({
     work: `${algorithm} map, memory at ten times the cells`,
     headrace: `${large} MiB over an idle ${idle} MiB`,
-    peer: `${small} MiB at 4 million cells`,
-    ratio: `${(large / small).toFixed(2)} ×`,
+    peer: `${peer} ${mib} MiB at 4 million cells`,
+    ratio: `${(large / mib).toFixed(2)} ×`,
     target: 'no higher',
-    met: large <= small,
-  };
+    met: large <= mib,
+  });
+  return [against('om_console (stated)', STATED_MIB), against('headrace', small)];
 }
 
 export const benchmark: Benchmark = async ({ sandbox }) => {
@@ -81,6 +83,6 @@ export const benchmark: Benchmark = async ({ sandbox }) => {
   for (const folder of ['small', 'peer']) await writeWorkload(sandbox, folder, SIDE);
   for (const algorithm of ALGORITHMS) rows.push(...(await speedRows(sandbox, algorithm)));
   await writeWorkload(sandbox, 'large', Math.ceil(SIDE * Math.sqrt(10)));
-  for (const algorithm of ALGORITHMS) rows.push(await memoryRow(sandbox, algorithm));
+  for (const algorithm of ALGORITHMS) rows.push(...(await memoryRows(sandbox, algorithm)));
   return rows;
 };
