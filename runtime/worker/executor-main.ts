@@ -1,5 +1,4 @@
 // A process that does one job at a time for a worker. A crash or a long computation here leaves the worker unharmed.
-import { getHeapStatistics } from 'node:v8';
 import { AttemptReplaced } from '../../activities/adapter/attempt.js';
 import type { Channel } from '../../activities/adapter/context.js';
 import { executeStep, executeTask, prepareStep } from '../../activities/adapter/execute.js';
@@ -10,15 +9,14 @@ import { Home } from '../../activities/state/home.js';
 import type { Progress } from '../../activities/state/records.js';
 import { PassingFault } from '../../activities/step.js';
 import { messageOf, systemCode, UserError } from '../../specs/shared/diagnostics.js';
+import { sweepDeadBuffers } from './dead-buffers.js';
 import { type Fault, type Job, Order, type Report } from './protocol.js';
 
 const PROGRESS_INTERVAL_MS = 200;
-const MOST_DEAD_BYTES = 16 * 2 ** 20;
 const PASSING_CODES = ['ENOSPC', 'EDQUOT', 'EMFILE', 'ENFILE', 'EAGAIN', 'ENOMEM', 'ESTALE', 'EIO'];
 const ACCESS_CODES = ['EACCES', 'EPERM', 'EROFS', 'ENOTDIR', 'ENAMETOOLONG'];
 
 const home = Home.fromEnv(process.env);
-let liveBytes = 0;
 let current: AbortController | undefined;
 
 function send(report: Report): void {
@@ -77,16 +75,9 @@ function progressSender(): { onProgress: Channel['onProgress']; stop: () => void
   return { onProgress, stop };
 }
 
-/** V8 lets dead buffers pile up, so that a map of many tiles would hold more memory than one of few. */
-function freeBuffers(): void {
-  const { external_memory: held } = getHeapStatistics();
-  if (held - liveBytes < MOST_DEAD_BYTES) return;
-  globalThis.gc?.();
-  liveBytes = getHeapStatistics().external_memory;
-}
-
 async function take(job: Job): Promise<void> {
   current = new AbortController();
+  using _sweep = sweepDeadBuffers();
   const progress = progressSender();
   try {
     const value = await perform(job, { signal: current.signal, onProgress: progress.onProgress });
@@ -96,7 +87,6 @@ async function take(job: Job): Promise<void> {
   } finally {
     progress.stop();
   }
-  freeBuffers();
 }
 
 process.on('message', (message) => {
