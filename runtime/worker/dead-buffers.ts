@@ -5,6 +5,9 @@ const LOOK_EVERY_MS = 25;
 const MOST_YOUNG_BYTES = 6 * 2 ** 20;
 const MOST_OLD_BYTES = 16 * 2 ** 20;
 
+/** After a job of this length, a full collection costs little by comparison. */
+const LONG_JOB_MS = 500;
+
 const heldBytes = (): number => getHeapStatistics().external_memory;
 
 /** Makes a function that collects once the buffers have grown by `mostBytes` from their least. */
@@ -25,10 +28,12 @@ const freeAll = collector(MOST_OLD_BYTES, () => globalThis.gc?.());
 
 /** For the length of a job, in a process that has `--expose-gc`. */
 export function sweepDeadBuffers(): Disposable {
+  const began = performance.now();
   const timer = setInterval(freeYoung, LOOK_EVERY_MS);
   return {
     [Symbol.dispose]() {
       clearInterval(timer);
+      if (performance.now() - began >= LONG_JOB_MS) globalThis.gc?.();
       freeAll();
     },
   };
