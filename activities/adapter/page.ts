@@ -55,7 +55,7 @@ export async function openPage(run: OpenRun, fromStep: number): Promise<Page> {
     const needs = steps[index].needs.flatMap((need) => outlines.get(need)?.index ?? []);
     if (needs.length === 0 && (await reuseAtOnce(run, index))) continue;
     const { queue, driver: usual } = await loadKind(format, kind);
-    const driver = usual === 'parts' && (await isPlainlyQuick(run, index)) ? undefined : usual;
+    const driver = usual && (await isPlainlyQuick(run, index)) ? undefined : usual;
     const outline = { index, id: id.slice(0, 120), kind, summary: summary.slice(0, 160), queue, driver, needs };
     characters += JSON.stringify(outline).length;
     outlines.set(id, outline);

@@ -5,8 +5,8 @@ const LOOK_EVERY_MS = 25;
 const MOST_YOUNG_BYTES = 6 * 2 ** 20;
 const MOST_OLD_BYTES = 16 * 2 ** 20;
 
-/** After a job of this length, a full collection costs little by comparison. */
-const LONG_JOB_MS = 500;
+/** After this much computing, a full collection costs little by comparison. Waiting for a program does not count. */
+const LONG_JOB_CPU_MS = 500;
 
 const heldBytes = (): number => getHeapStatistics().external_memory;
 
@@ -28,12 +28,12 @@ const freeAll = collector(MOST_OLD_BYTES, () => globalThis.gc?.());
 
 /** For the length of a job, in a process that has `--expose-gc`. */
 export function sweepDeadBuffers(): Disposable {
-  const began = performance.now();
+  const began = process.cpuUsage();
   const timer = setInterval(freeYoung, LOOK_EVERY_MS);
   return {
     [Symbol.dispose]() {
       clearInterval(timer);
-      if (performance.now() - began >= LONG_JOB_MS) globalThis.gc?.();
+      if (process.cpuUsage(began).user / 1_000 >= LONG_JOB_CPU_MS) globalThis.gc?.();
       freeAll();
     },
   };
